@@ -81,44 +81,39 @@ def planned(estimator: Estimator, picture: Picture, followed: SchoolTrack | None
         fields["reach_shallow_m"] = max(picture.reach.depths_m[0], 0.0)
         fields["reach_deep_m"] = max(picture.reach.depths_m[-1], 0.0)
     net_m = float(picture.places_m[0])
-    meeting = followed and next((cell for cell in followed.outline() if cell[0] >= net_m), followed.outline()[-1])
-    if followed and meeting:
-        place_m, fields["school_depth_m"], _ = meeting
+    if cells := followed.outline() if followed else None:
+        place_m, depth_m, *_ = next((cell for cell in cells if cell.place_m >= net_m), cells[-1])
+        fields["school_depth_m"] = depth_m
         if estimator.layback_m:
-            fields["intercept_s"] = 0.0 if followed.outline()[0][0] < net_m else (place_m - net_m) / picture.speed_m_s
+            fields["intercept_s"] = 0.0 if cells[0].place_m < net_m else (place_m - net_m) / picture.speed_m_s
         if estimator.net and picture.path_m is not None:
-            fields["expected_miss_m"] = float(np.interp(place_m, picture.places_m, picture.path_m)) - meeting[1]
+            fields["expected_miss_m"] = float(np.interp(place_m, picture.places_m, picture.path_m)) - depth_m
         elif estimator.net:
-            fields["expected_miss_m"] = estimator.net.depth_m - meeting[1]
+            fields["expected_miss_m"] = estimator.net.depth_m - depth_m
     return fields
 
 
 def _outlook(estimator: Estimator, picture: Picture, followed: SchoolTrack | None) -> Outlook:
     run_m, fusion = estimator.motion.run_m, estimator.fusion
     warp: list[tuple[float, float]] = []
-    path: list[list[float]] = []
+    path: tuple[tuple[float, float, float], ...] = ()
     if fusion and fusion.fits and estimator.net:
         points = fusion.filter.balance.warp
         ship_m, drop_m = points[-1]
         stretch = max(fusion.filter.door_depth_m, 0.0) / drop_m if drop_m > 1 else 0.0
         warp = [(ahead_m - ship_m, (drop_m - above_m) * stretch) for ahead_m, above_m in reversed(points)]
         if picture.path_m is not None and picture.interval_m is not None:
-            path = np.array((picture.places_m - run_m, picture.path_m, picture.interval_m)).T.tolist()
-    seabed: list[list[float]] = []
+            places_m = (picture.places_m - run_m).tolist()
+            path = tuple(zip(places_m, picture.path_m.tolist(), picture.interval_m.tolist(), strict=True))
+    seabed: tuple[tuple[float, float], ...] = ()
     profile = estimator.seabed.profile(estimator.inputs.t)
     if profile is not None:
         shown = profile[:, profile[0].searchsorted(run_m - 1.4 * (estimator.layback_m or 500.0) - 100) :]
-        seabed = (shown.T[:: -(shown.shape[1] // _MOST_POINTS + 1)][::-1] - (run_m, 0.0)).tolist()
+        every = shown.shape[1] // _MOST_POINTS + 1
+        along_m, depths_m = shown[:, (shown.shape[1] - 1) % every :: every]  # so that the newest is among them
+        seabed = tuple(zip((along_m - run_m).tolist(), depths_m.tolist(), strict=True))
     schools = tuple(
-        School(
-            track.id, track is followed, tuple((place - run_m, depth, thick) for place, depth, thick in track.outline())
-        )
+        School(track.id, track is followed, tuple([(cell[0] - run_m, cell[1], cell[2]) for cell in track.outline()]))
         for track in estimator.schools.confirmed
     )
-    return Outlook(
-        run_m,
-        tuple(warp),
-        tuple((place_m, depth_m) for place_m, depth_m in seabed),
-        schools,
-        tuple((place_m, depth_m, interval_m) for place_m, depth_m, interval_m in path),
-    )
+    return Outlook(run_m, tuple(warp), seabed, schools, path)

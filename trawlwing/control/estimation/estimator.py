@@ -27,6 +27,7 @@ _LONGEST_STEP_S = 30.0  # after a longer gap between ticks, the gear model start
 _MOST_DEPTHS_A_SECOND = 12
 _USUAL_SONDE_PERIOD_S = 4.0
 _TIMING_SIGMA_S = 4.0  # the filter is surer of the sonde's delay than the bench bears out
+_ECHOES = frozenset({Quantity.SEABED_DEPTH_M, Quantity.SCHOOL_DEPTH_M, Quantity.SONDE_DEPTH_M})  # each one counts
 _STEADY = Phase.TOWING, Phase.UNKNOWN
 _VAGUEST_EXPECTATION_M = 8.0
 _STALE_SONDE_S = 15.0
@@ -71,12 +72,14 @@ class Estimator:
         self._measure_mouth(dt)
         self._advance_gear(t, dt)
 
-        for reading in readings:
+        depths = []
+        for reading in [reading for reading in readings if reading.quantity in _ECHOES]:
             if reading.quantity is Quantity.SEABED_DEPTH_M and reading.value is not None:
                 self.seabed.hear(t, self.motion.run_m, reading.value)
             elif reading.quantity is Quantity.SCHOOL_DEPTH_M:
                 self.schools.hear(t, self.motion.run_m, reading)
-        depths = [reading for reading in readings if reading.quantity is Quantity.SONDE_DEPTH_M and reading.measured]
+            elif reading.quantity is Quantity.SONDE_DEPTH_M and reading.measured:
+                depths.append(reading)
         for reading in depths:
             if len(depths) > _MOST_DEPTHS_A_SECOND * max(dt, 1.0):
                 self._sonde_ahead_s += _USUAL_SONDE_PERIOD_S

@@ -24,6 +24,9 @@ _FASTEST_SINK_M_S = 1.5
 _LONGEST_LAG_S = 2000.0
 _UNCHANGED = np.eye(gs.SIZE)
 _AGEING = np.array([*range(gs.PAST.start), gs.NET, *range(gs.PAST.start, gs.SIZE - 1)])
+_AGEING_PAIRS = _AGEING[:, None] * gs.SIZE + _AGEING
+
+Matrix = tuple[tuple[float, float], tuple[float, float]]
 
 
 class Towing(NamedTuple):
@@ -77,9 +80,11 @@ class GearFilter:
         return sqrt(max(self.covariance[gs.NET, gs.NET], 0.0))
 
     @property
-    def lags_s(self) -> Array:
+    def lags_s(self) -> Matrix:
         """M of the gear model."""
-        return np.asarray(np.array(self._lags_s) * exp(self.mean[gs.LAG]))
+        factor = exp(self.mean[gs.LAG])
+        (a, b), (c, d) = self._lags_s
+        return (a * factor, b * factor), (c * factor, d * factor)
 
     def settled(self, towing: Towing, extra_weight_share: float = 0.0) -> Balance:
         """Where the gear, as learned, would settle."""
@@ -122,7 +127,7 @@ class GearFilter:
         mean[gs.CATCH_RATE] = catch_rate * exp(-dt / gs.CATCH_RATE_FADES_S)
         if t - self._past_t >= gs.PAST_SPACING_S:
             self._spread()
-            self.mean, self.covariance = mean[_AGEING], self.covariance[_AGEING][:, _AGEING]
+            self.mean, self.covariance = mean[_AGEING], self.covariance.take(_AGEING_PAIRS)
             self._past_t = t
 
     def delayed_depth(self) -> tuple[float, float, Array]:
@@ -151,7 +156,7 @@ class GearFilter:
         total_var = float(slopes @ spread) + noise_var
         self.mean += spread * (miss / total_var)
         self.covariance -= spread[:, None] * (spread / total_var)
-        np.clip(self.mean, gs.LEAST, gs.MOST, out=self.mean)
+        self.mean = np.minimum(np.maximum(self.mean, gs.LEAST), gs.MOST)
         self.lift.keep_rising(self.mean[gs.LIFT])
 
     def doubt_depth(self, depth_m: float, offset_m: float) -> None:
@@ -204,14 +209,13 @@ class GearFilter:
         self._slope_against_lift()
 
     def _slope_against_lift(self) -> None:
-        weights = (self.lift.weights(self.towing.port_deg) + self.lift.weights(self.towing.starboard_deg)) / 2
+        weights = self.lift.weights(self.towing.port_deg, self.towing.starboard_deg)
         self._slopes[:, gs.LIFT] = self._per_lift[:, None] * weights
 
-    def _inverse_lags(self, dt: float) -> tuple[tuple[float, float], tuple[float, float]]:
+    def _inverse_lags(self, dt: float) -> Matrix:
         """(M + dt/2)⁻¹."""
-        factor = exp(self.mean[gs.LAG])
-        (a, b), (c, d) = self._lags_s
-        a, b, c, d = a * factor + dt / 2, b * factor, c * factor, d * factor + dt / 2
+        (a, b), (c, d) = self.lags_s
+        a, d = a + dt / 2, d + dt / 2
         determinant = a * d - b * c
         return (d / determinant, -b / determinant), (-c / determinant, a / determinant)
 
@@ -221,7 +225,9 @@ class GearFilter:
         if dt == 0:
             return
         self._slope_against_lift()
-        self._slopes[_DEPTHS, gs.LAG] = -self.lags_s @ (self.door_sink_m_s, self.net_sink_m_s)
+        (a, b), (c, d) = self.lags_s
+        self._slopes[gs.DOOR, gs.LAG] = -a * self.door_sink_m_s - b * self.net_sink_m_s
+        self._slopes[gs.NET, gs.LAG] = -c * self.door_sink_m_s - d * self.net_sink_m_s
         inverse = np.array(self._inverse_lags(dt))
         sink_slopes = inverse @ self._slopes[_DEPTHS]
         sink_slopes[:, _DEPTHS] = -inverse
@@ -232,4 +238,4 @@ class GearFilter:
         step[gs.CATCH, gs.CATCH_RATE] = dt
         covariance = step @ self.covariance @ step.T
         self.covariance = (covariance + covariance.T) / 2
-        self.covariance.flat[:: gs.SIZE + 1] += dt * gs.wander_per_s(self.depth_m, self._unrest)
+        self.covariance.ravel()[:: gs.SIZE + 1] += dt * gs.wander_per_s(self.depth_m, self._unrest)

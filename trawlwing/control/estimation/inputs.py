@@ -14,33 +14,40 @@ _MISSED_REPORTS = 4
 class _Heard:
     value: float | None
     t: float
+    tick: int
     period_s: float = 0.0
 
 
 class Inputs:
     def __init__(self) -> None:
         self.t = 0.0
-        self.renewed: set[Quantity] = set()  # at this tick
+        self._tick = 0
         self._heard: dict[Quantity, _Heard] = {}
 
     def update(self, t: float, readings: Iterable[Reading]) -> None:
         self.t = t
-        self.renewed.clear()
+        self._tick += 1
         for reading in readings:
-            value = reading.value if reading.value is not None and isfinite(reading.value) else None
-            heard = self._heard.get(reading.quantity)
-            if value is None or reading.quality == 0:
-                if heard and value is None:
+            value, heard = reading.value, self._heard.get(reading.quantity)
+            if value is None or not isfinite(value):
+                if heard:
                     heard.value = None
-                continue
-            self.renewed.add(reading.quantity)
-            if heard is None:
-                self._heard[reading.quantity] = _Heard(value, reading.t)
-                continue
-            if reading.t > heard.t:
-                gap_s = min(reading.t - heard.t, _LONGEST_LIFE_S)
-                heard.period_s += 0.2 * (min(gap_s, 3 * heard.period_s) - heard.period_s) if heard.period_s else gap_s
-            heard.value, heard.t = value, reading.t
+            elif reading.quality == 0:
+                pass
+            elif heard is None:
+                self._heard[reading.quantity] = _Heard(value, reading.t, self._tick)
+            else:
+                gap_s, period_s = reading.t - heard.t, heard.period_s
+                if 0 < gap_s <= 3 * period_s:
+                    heard.period_s += 0.2 * (gap_s - period_s)
+                elif gap_s > 0:  # the first gap, or an outage, which says little of the usual rate
+                    heard.period_s = min(1.4 * period_s or gap_s, _LONGEST_LIFE_S)
+                heard.value, heard.t, heard.tick = value, reading.t, self._tick
+
+    def is_renewed(self, quantity: Quantity) -> bool:
+        """At this tick."""
+        heard = self._heard.get(quantity)
+        return heard is not None and heard.tick == self._tick
 
     def get(self, quantity: Quantity) -> float | None:
         """None once the device has said "unknown", or has missed several of its usual reports."""

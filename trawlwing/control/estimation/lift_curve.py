@@ -5,6 +5,7 @@ from bisect import bisect_right
 import numpy as np
 from numpy.typing import NDArray
 
+from trawlwing.control.estimation.signals import clamp
 from trawlwing.control.physics.wing import look_up
 from trawlwing.control.rig import Wing
 
@@ -25,14 +26,15 @@ class LiftCurve:
         self._least_steps = np.where(rises > 0, (_LEAST_RISE - 1) * rises, -np.inf)
         self._neutral = int(np.argmin(np.abs(self.knots_deg)))
 
-    def weights(self, angle_deg: float) -> NDArray[np.float64]:
-        """The share of each knot in the correction at this angle."""
-        knots = self.knots_deg
-        right = min(max(bisect_right(knots, angle_deg), 1), KNOTS - 1)
-        share = min(max((angle_deg - knots[right - 1]) / (knots[right] - knots[right - 1]), 0.0), 1.0)
-        weights = np.zeros(KNOTS)
-        weights[right - 1], weights[right] = 1 - share, share
-        return weights
+    def weights(self, *angles_deg: float) -> NDArray[np.float64]:
+        """The share of each knot in the mean correction at these angles."""
+        knots, weights = self.knots_deg, [0.0] * KNOTS
+        for angle_deg in angles_deg:
+            right = bisect_right(knots, angle_deg, 1, KNOTS - 1)
+            share = clamp((angle_deg - knots[right - 1]) / (knots[right] - knots[right - 1]), 0.0, 1.0)
+            weights[right - 1] += (1 - share) / len(angles_deg)
+            weights[right] += share / len(angles_deg)
+        return np.array(weights)
 
     def prior(self) -> NDArray[np.float64]:
         rise = self.nominal - self.nominal[self._neutral]
@@ -43,7 +45,7 @@ class LiftCurve:
 
     def keep_rising(self, corrections: NDArray[np.float64]) -> None:
         """In place. A part of the curve learned as flat would never be tried again, and so never be relearned."""
-        shortfall = np.maximum(0.0, self._least_steps - (corrections[1:] - corrections[:-1]))
-        if shortfall.any():
-            added = np.concatenate(([0.0], np.cumsum(shortfall)))
+        shortfall = self._least_steps - (corrections[1:] - corrections[:-1])
+        if max(shortfall.tolist()) > 0:
+            added = np.concatenate(([0.0], np.cumsum(np.maximum(shortfall, 0.0))))
             corrections += added - added[self._neutral]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import cos, floor, radians, sin
+from typing import NamedTuple
 
 from trawlwing.control.orders import MAX_DEPTH_M
 from trawlwing.control.readings import Reading, SchoolEcho
@@ -13,12 +14,11 @@ _ABEAM_M = 150.0
 _CONFIRMED_AFTER = 2
 
 
-@dataclass(slots=True)
-class _Cell:
+class Cell(NamedTuple):
     place_m: float
     depth_m: float
     thickness_m: float | None
-    count: int = 1
+    detections: int = 1
 
 
 @dataclass(slots=True)
@@ -26,11 +26,10 @@ class SchoolTrack:
     id: int
     seen_t: float
     detections: int = 0
-    cells: dict[int, _Cell] = field(default_factory=dict)
+    cells: dict[int, Cell] = field(default_factory=dict)  # in the order that the net will meet them
 
-    def outline(self) -> list[tuple[float, float, float | None]]:
-        """(place, depth, thickness) in the order that the net will meet them."""
-        return [(cell.place_m, cell.depth_m, cell.thickness_m) for _, cell in sorted(self.cells.items())]
+    def outline(self) -> list[Cell]:
+        return list(self.cells.values())
 
     def miss(self, index: int, depth_m: float, thickness_m: float | None) -> float:
         """How badly a detection fits: over 1, it is of another school."""
@@ -45,14 +44,19 @@ class SchoolTrack:
         self.seen_t, self.detections = t, self.detections + 1
         cell = self.cells.get(index)
         if cell is None:
-            self.cells[index] = _Cell(place_m, depth_m, thickness_m)
+            in_order = index > next(reversed(self.cells), index - 1)
+            self.cells[index] = Cell(place_m, depth_m, thickness_m)
+            if not in_order:
+                self.cells = dict(sorted(self.cells.items()))
             return
         # A sonar sees one place for minutes, while the fish move: old detections must fade.
-        cell.count += 1
-        share = max(1 / cell.count, 0.08)
-        cell.place_m += share * (place_m - cell.place_m)
-        cell.depth_m += share * (depth_m - cell.depth_m)
-        cell.thickness_m = thickness_m or cell.thickness_m
+        share = max(1 / (cell.detections + 1), 0.08)
+        self.cells[index] = Cell(
+            cell.place_m + share * (place_m - cell.place_m),
+            cell.depth_m + share * (depth_m - cell.depth_m),
+            thickness_m or cell.thickness_m,
+            cell.detections + 1,
+        )
 
 
 class Schools:
@@ -93,6 +97,6 @@ class Schools:
         """Drops what the net has passed, and what has not been seen for an hour."""
         first = floor(astern_of_m / CELL_M)
         for track in self._tracks:
-            for index in [index for index in track.cells if index < first]:
+            while (index := next(iter(track.cells), first)) < first:
                 del track.cells[index]
         self._tracks = [track for track in self._tracks if track.cells and t - track.seen_t < 3600]

@@ -8,7 +8,8 @@ import numpy as np
 from trawlwing.control.estimation.gear_state import Array
 
 _CELL_M = 8.0
-_KEPT_M = 6000.0
+_KEPT_CELLS = 750
+_PINGS_SPAN_S = 15.0
 _DEEPEST_OCEAN_M = 11_000.0
 _REMEMBERED_S = 600.0
 
@@ -16,42 +17,41 @@ _REMEMBERED_S = 600.0
 class Seabed:
     def __init__(self) -> None:
         self.heard_t: float | None = None
-        self._recent: deque[tuple[float, float, float]] = deque(maxlen=5)
-        self._cells: deque[tuple[float, float]] = deque(maxlen=round(_KEPT_M / _CELL_M))
-        self._in_cell = 0
-        self._cell_start_m = 0.0
-        self._profile: Array | None = None
+        self._pings: deque[tuple[float, float, float]] = deque(maxlen=5)
+        self._cells = np.empty((2, 2 * _KEPT_CELLS))  # with room to grow, so that it is seldom copied
+        self._count = self._in_cell = 0
+        self._cell_start_m = self._place_m = self._depth_m = 0.0
 
     def hear(self, t: float, run_m: float, depth_m: float) -> None:
         if not 1 <= depth_m <= _DEEPEST_OCEAN_M:
             return
         if self.heard_t is not None and t - self.heard_t > _REMEMBERED_S:
-            self._cells.clear()
+            self._count = 0
         self.heard_t = t
-        self._recent.append((t, run_m, depth_m))
         # A sounder picks a school, or a second echo, for a ping or two.
-        pings = [ping for ping in self._recent if t - ping[0] <= 15]
-        place_m, depth_m = median(ping[1] for ping in pings), median(ping[2] for ping in pings)
-        if self._cells and place_m - self._cell_start_m < _CELL_M:
-            self._in_cell += 1
-            share, (old_place_m, old_depth_m) = max(1 / self._in_cell, 0.1), self._cells[-1]
-            self._cells[-1] = (
-                old_place_m + share * (place_m - old_place_m),
-                old_depth_m + share * (depth_m - old_depth_m),
-            )
-        else:
-            self._cells.append((place_m, depth_m))
-            self._cell_start_m, self._in_cell = place_m, 1
-            self._profile = None
+        self._pings.append((t, run_m, depth_m))
+        while t - self._pings[0][0] > _PINGS_SPAN_S:
+            self._pings.popleft()
+        _, places_m, depths_m = zip(*self._pings, strict=True)
+        place_m, depth_m = median(places_m), median(depths_m)
+        if not self._count or place_m - self._cell_start_m >= _CELL_M:
+            self._begin_cell(place_m)
+        self._in_cell += 1
+        share = max(1 / self._in_cell, 0.1)
+        self._place_m += share * (place_m - self._place_m)
+        self._depth_m += share * (depth_m - self._depth_m)
+        self._cells[0, self._count - 1], self._cells[1, self._count - 1] = self._place_m, self._depth_m
+
+    def _begin_cell(self, place_m: float) -> None:
+        if self._count == 2 * _KEPT_CELLS:
+            self._cells[:, :_KEPT_CELLS], self._count = self._cells[:, _KEPT_CELLS:], _KEPT_CELLS
+        self._count, self._cell_start_m, self._in_cell = self._count + 1, place_m, 0
 
     def profile(self, t: float) -> Array | None:
         """Rows of place and of depth, or None when the bottom has been lost for too long to go by."""
         if self.heard_t is None or t - self.heard_t > _REMEMBERED_S:
             return None
-        if self._profile is None:
-            self._profile = np.array(self._cells).T.copy()
-        self._profile[:, -1] = self._cells[-1]
-        return self._profile
+        return self._cells[:, : self._count]
 
     def sounded_at(self, t: float, place_m: float) -> float | None:
         """The depth at a place that the sounder really saw."""

@@ -39,10 +39,10 @@ class Winches:
         if self.port_m is not None and self.starboard_m is not None:
             self._half_difference_m = (self.port_m - self.starboard_m) / 2
         if self.port_m is not None:
-            if Quantity.WARP_LENGTH_PORT_M in inputs.renewed:
+            if inputs.is_renewed(Quantity.WARP_LENGTH_PORT_M):
                 self._measure(t, self.port_m - self._half_difference_m)
         elif self.starboard_m is not None:
-            if Quantity.WARP_LENGTH_STARBOARD_M in inputs.renewed:
+            if inputs.is_renewed(Quantity.WARP_LENGTH_STARBOARD_M):
                 self._measure(t, self.starboard_m + self._half_difference_m)
         else:
             self._recent.clear()

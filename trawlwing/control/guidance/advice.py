@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 from math import copysign, log
+from statistics import median
 from typing import Literal
-
-import numpy as np
 
 from trawlwing.control.estimation.estimator import Estimator
 from trawlwing.control.estimation.gear_filter import GearFilter, Towing
@@ -40,7 +39,7 @@ class Adviser:
             return ()
         # The skipper's remedies take minutes, so aim at what the net will meet by then, and never under a bank.
         soon = len(course.depth_m) // 2
-        target_m = float(min(np.median(course.depth_m[:soon]), course.floor_m[:soon].min()))
+        target_m = min(median(course.depth_m[:soon].tolist()), *course.floor_m[:soon].tolist())
         tolerance_m = max(3.0, estimator.mouth_height_m / 5) * (0.5 if self.out_of_reach else 1.0)
         self.out_of_reach = not band_m[0] - tolerance_m < target_m < band_m[1] + tolerance_m
         if not self.out_of_reach:

@@ -19,6 +19,7 @@ _HORIZON_LAGS = 2.0
 _SURGE_FADES_S = 60.0
 _GAIN_LASTS_S = 20.0
 _WINCH_RUNS_S = 80.0  # how long a running winch is expected to go on
+_FADING_PER_S = -1 / np.array([[gs.GUST_FADES_S], [_SURGE_FADES_S], [_WINCH_RUNS_S], [_GAIN_LASTS_S]])
 
 
 class Forecast(NamedTuple):
@@ -61,8 +62,7 @@ def forecast(gear: GearFilter, levers: Leverage, motion: Motion) -> Forecast:
     now = gear.settled(towing)
     stopped_m = gear.settled(towing._replace(payout_m_s=0.0)).net_depth_m if towing.payout_m_s else now.net_depth_m
 
-    lags_s = gear.lags_s
-    (a, b), (c, d) = lags_s.tolist()
+    (a, b), (c, d) = gear.lags_s
     lag_s = clamp(a + d, 20.0, 1200.0)
     spread_s = sqrt(max((a - d) ** 2 + 4 * b * c, 1.0))
     slow_s, quick_s = max((a + d + spread_s) / 2, 10.0), max((a + d - spread_s) / 2, 1.0)
@@ -71,21 +71,18 @@ def forecast(gear: GearFilter, levers: Leverage, motion: Motion) -> Forecast:
 
     def left_of(door_m: float, net_m: float) -> Array:
         """What remains of the net's distance from balance, by Sylvester's formula for exp(-t M⁻¹)."""
-        lagged = c * door_m + d * net_m
-        return np.asarray(((lagged - quick_s * net_m) * slow - (lagged - slow_s * net_m) * quick) / (slow_s - quick_s))
+        slow_m = (c * door_m + (d - quick_s) * net_m) / (slow_s - quick_s)
+        return np.asarray(slow_m * slow + (net_m - slow_m) * quick)
 
     response = 1 - left_of(1.0, 1.0)
     gust_m = float(gear.mean[gs.GUST])
-    door_m, net_m = gear.mean[gs.DOOR] - now.door_depth_m - gust_m, gear.mean[gs.NET] - now.net_depth_m - gust_m
+    door_m, net_m = gear.door_depth_m - now.door_depth_m - gust_m, gear.depth_m - now.net_depth_m - gust_m
     middles_s = times_s[1:] - times_s[1] / 2
     winch_m = levers.per_warp * towing.payout_m_s * _WINCH_RUNS_S + stopped_m - now.net_depth_m
-    drift_m = (
-        gust_m * np.expm1(-middles_s / gs.GUST_FADES_S)
-        - levers.per_speed_s * (usual_speed_m_s - towing.speed_m_s) * np.expm1(-middles_s / _SURGE_FADES_S)
-        + levers.per_speed_s * motion.gaining_m_s2 * middles_s * np.exp(-middles_s / _GAIN_LASTS_S)
-        - winch_m * np.expm1(-middles_s / _WINCH_RUNS_S)
-        + gear.settling_drift_m_s() * middles_s
-    )
+    surge_m = levers.per_speed_s * (usual_speed_m_s - towing.speed_m_s)
+    left = np.exp(_FADING_PER_S * middles_s)
+    gaining_m_s = levers.per_speed_s * motion.gaining_m_s2 * left[-1] + gear.settling_drift_m_s()
+    drift_m = (-gust_m, surge_m, winch_m) @ (1 - left[:-1]) + gaining_m_s * middles_s
     unsteered_m = now.net_depth_m + gust_m + left_of(door_m, net_m)
     unsteered_m[1:] += np.convolve(drift_m, response[1:] - response[:-1])[:STEPS]
     speed_m_s = max(usual_speed_m_s, SLOWEST_M_S)

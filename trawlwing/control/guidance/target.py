@@ -92,9 +92,9 @@ class Target:
         low_m, high_m = self._order.min_depth_m or 0.0, self._order.max_depth_m or MAX_DEPTH_M
         ahead: dict[int, tuple[SchoolTrack, Array]] = {}
         for track in self._estimator.schools.confirmed:
-            cells = np.array([cell[:2] for cell in track.outline() if cell[0] > net_m - 3 * CELL_M]).reshape(-1, 2).T
-            if ((cells[0] > net_m - CELL_M) & (cells[1] >= low_m) & (cells[1] <= high_m)).any():
-                ahead[track.id] = track, cells
+            near = [cell for cell in track.outline() if cell.place_m > net_m - 3 * CELL_M]
+            if any(cell.place_m > net_m - CELL_M and low_m <= cell.depth_m <= high_m for cell in near):
+                ahead[track.id] = track, np.array(([cell.place_m for cell in near], [cell.depth_m for cell in near]))
         if not ahead:
             self.school = None
             return None
@@ -112,8 +112,8 @@ class Target:
         # A school that is still under the ship, or ahead of it, may go on for as far as we can plan.
         on_fish |= (places_m > along_m[-1]) & (along_m[-1] > self._estimator.motion.run_m - 3 * CELL_M)
         aim_m = depths_m[np.minimum(along_m.searchsorted(places_m), len(along_m) - 1)]
-        aim_m[on_fish] = np.interp(places_m[on_fish], along_m, depths_m)
-        return np.clip(aim_m, low_m, high_m), np.where(on_fish, 1.0, _BETWEEN_SCHOOLS)
+        aim_m = np.where(on_fish, np.interp(places_m, along_m, depths_m), aim_m)
+        return np.minimum(np.maximum(aim_m, low_m), high_m), np.where(on_fish, 1.0, _BETWEEN_SCHOOLS)
 
     def _choose(self, ahead: dict[int, tuple[SchoolTrack, Array]], net_m: float) -> SchoolTrack:
         """The one that the skipper picked; else the one nearest in depth and along the track, and best seen."""

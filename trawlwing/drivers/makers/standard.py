@@ -28,11 +28,11 @@ def _reads(kind: Any, names: str, fields: int, whole: int = 0) -> Callable[[_Nam
     """Registers a reader that takes the sheet, then the named fields of a pynmea2 sentence, blank where left off."""
     indices = {name.replace(" ", ""): index + 1 for name, index in kind.name_to_idx.items()}  # DBS has a stray blank
     pick = itemgetter(*(indices[name] for name in names.split()))
-    blanks = [""] * len(kind.fields)
+    last, blanks = max(indices[name] for name in names.split()), [""] * len(kind.fields)
 
     def register(read: _NamedReader) -> _NamedReader:
         def read_named(values: Fields, sheet: Sheet) -> None:
-            read(sheet, *pick(values + blanks))
+            read(sheet, *pick(values if len(values) > last else values + blanks))
 
         LAYOUTS[f"--{kind.__name__}"] = Layout(read_named, fields, whole)
         return read
