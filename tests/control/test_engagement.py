@@ -206,7 +206,7 @@ def test_a_dead_log_gives_way_to_the_gps_less_the_current():
 
 @pytest.mark.parametrize(
     ("port", "starboard", "alert", "stays_engaged"),
-    [(0.0, 1.0, "load_cells", True), (0.0, 0.0, "load_cells", True), (0.05, 1.6, "parted_warp", False),
+    [(0.0, 0.0, "load_cells", True), (0.05, 1.6, "parted_warp", False),
      (0.0, 1.6, "parted_warp", False), (2.2, 2.2, "snag", False), (0.7, 1.3, "unequal_warps", True)],
 )  # fmt: skip
 def test_a_change_in_tension_is_given_its_one_right_name(port, starboard, alert, stays_engaged):
@@ -214,7 +214,50 @@ def test_a_change_in_tension_is_given_its_one_right_name(port, starboard, alert,
     bridge.values["warp_tension_port_n"] *= port
     bridge.values["warp_tension_starboard_n"] *= starboard
     assert bridge.run(60).engaged == stays_engaged
-    assert bridge.raised == [alert]
+    assert set(bridge.raised) == {alert}
+
+
+def test_one_warp_at_zero_is_a_warning_at_once_and_a_failed_cell_if_the_other_never_shifts():
+    bridge = engaged()
+    loaded_n, bridge.values["warp_tension_port_n"] = bridge.values["warp_tension_port_n"], 0.0
+    bridge.run(6)
+    assert bridge.alert("parted_warp").priority == "warning"
+    assert bridge.run(54).engaged
+    assert (bridge.raised, bridge.alert("parted_warp").state) == (["parted_warp", "load_cells"], "rectified")
+
+    bridge.values["warp_tension_port_n"] = loaded_n
+    bridge.run(60)
+    bridge.values["warp_tension_port_n"] = 0.0
+    bridge.run(60)
+    assert bridge.raised.count("parted_warp") == 1
+
+
+def test_the_ship_leaping_ahead_does_not_hide_a_parted_warp():
+    bridge = engaged()
+    bridge.values["warp_tension_port_n"] = 0.0
+    rise_n = 0.015 * bridge.values["warp_tension_starboard_n"]
+    state = bridge.run(15, warp_tension_starboard_n=rise_n, speed_through_water_m_s=0.06, speed_over_ground_m_s=0.06)
+    assert (bridge.alert("parted_warp").priority, state.engaged) == ("alarm", False)
+
+
+@pytest.mark.parametrize(("slowing_m_s2", "raised"), [(0.025, ["snag"]), (0.0, [])])
+def test_a_modest_rise_on_both_warps_is_a_snag_if_it_stops_the_ship(slowing_m_s2, raised):
+    bridge = engaged()
+    rise_n = 0.016 * bridge.values["warp_tension_port_n"]
+    speeds = {"speed_through_water_m_s": -slowing_m_s2, "speed_over_ground_m_s": -slowing_m_s2}
+    bridge.run(30, warp_tension_port_n=rise_n, warp_tension_starboard_n=rise_n, **speeds)
+    assert bridge.raised == raised
+
+
+def test_a_lost_bottom_stands_until_the_net_has_passed_the_ground_that_was_missed():
+    bridge = engaged()
+    bridge.values["seabed_depth_m"] = None
+    bridge.run(120)
+    bridge.values["seabed_depth_m"] = 600.0
+    state = bridge.run(60)
+    assert (bridge.alert("bottom_lost").message.key, bridge.alert("bottom_lost").state) == ("alert.unsounded", "active")
+    bridge.run(round(state.layback_m / 1.8) - 50)
+    assert (bridge.raised, bridge.alert("bottom_lost").state) == (["bottom_lost"], "rectified")
 
 
 def test_a_load_over_the_working_load_is_an_alarm():

@@ -70,6 +70,26 @@ def test_it_climbs_before_a_bank_and_goes_down_after_it():
     assert voyage.raised == []
 
 
+def test_a_drive_that_fails_leaves_the_wings_where_they_clear_a_bank_already_sounded():
+    voyage = Voyage(seabed_m=[[0, 300], [700, 300], [900, 112], [1200, 112], [1400, 300]])
+    voyage.run(1, hold(115))
+    while voyage.boat.truth.run_m < 940:
+        voyage.run(1)
+    voyage.boat.change(Change(fault="drive_silent"))
+    truths = voyage.run(500)
+    assert not voyage.state.engaged
+    assert min(truth.clearance_m for truth in truths) > 0
+
+
+def test_a_net_that_sinks_back_after_a_snag_is_not_being_shot():
+    voyage = Voyage(start={"warp_m": 400})
+    voyage.run(100)
+    voyage.boat.change(Change(fault="snag", for_s=500))
+    voyage.run(580)
+    assert voyage.run(400, hold(160))[-1].net_depth_m == pytest.approx(160, abs=5)
+    assert "disengaged" not in voyage.raised
+
+
 def test_bottom_mode_follows_a_slope():
     truths = Voyage(seabed_m=[[0, 140], [2000, 115]]).run(900, {"mode": "bottom", "clearance_m": 15})
     assert max(abs(truth.clearance_m - 15) for truth in truths[450:]) < 1.5

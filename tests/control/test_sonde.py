@@ -33,6 +33,19 @@ def test_a_false_depth_that_lasts_minutes_is_named_and_never_shown(rig, lie_m):
     assert all(abs(state.net_depth_m - depth_m) < 3 for state in bridge.states[300:] if state.net_depth_m is not None)
 
 
+def test_a_false_depth_is_not_taken_for_the_sequel_to_a_wild_one():
+    bridge, depth_m = settled(RIG)
+    true_m = bridge.values.pop("sonde_depth_m")
+    bridge.run(15)
+    bridge.values["sonde_depth_m"] = true_m + 11
+    bridge.run(5)
+    bridge.drop("sonde")
+    bridge.run(25)
+    bridge.values["sonde_depth_m"] = true_m + 42
+    bridge.run(300)
+    assert max(abs(state.net_depth_m - depth_m) for state in bridge.states[300:]) < 3
+
+
 @with_and_without_a_rig
 def test_a_sonde_that_keeps_to_its_story_wins_in_the_end(rig):
     bridge, depth_m = settled(rig)
@@ -127,3 +140,16 @@ def test_a_sonde_that_falls_to_zero_is_lost_and_never_believed():
     bridge.values["sonde_depth_m"] = 0.0
     state = bridge.run(450)
     assert (state.net_depth_source, state.net_depth_m) == ("model", pytest.approx(depth_m, abs=1))
+
+
+@pytest.mark.parametrize("factor", [0.5, 0.6, 1.7, 2.0])
+def test_load_cells_that_are_far_out_do_not_teach_a_wrong_drag(factor):
+    bridge = Bridge()
+    sonde_m = bridge.values.pop("sonde_depth_m")
+    bridge.values["warp_tension_port_n"] *= factor
+    bridge.values["warp_tension_starboard_n"] *= factor
+    bridge.run(40)
+    bridge.values["sonde_depth_m"] = sonde_m
+    state = bridge.run(800)
+    assert bridge.controller.learned().net_drag_factor == pytest.approx(1, abs=0.12)
+    assert state.catch_drag_share == pytest.approx(0, abs=0.1)

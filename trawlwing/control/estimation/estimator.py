@@ -16,6 +16,7 @@ from trawlwing.control.estimation.seabed import Seabed
 from trawlwing.control.estimation.signals import blend, clamp
 from trawlwing.control.estimation.sonde import Expectation, Sonde
 from trawlwing.control.estimation.winches import Winches
+from trawlwing.control.physics.balance import steady_state
 from trawlwing.control.readings import Quantity, Reading
 from trawlwing.control.rig import Rig
 from trawlwing.control.settings import ControlSettings
@@ -89,8 +90,7 @@ class Estimator:
         self.net = self._net_depth()
         track = self.sonde.track
         sonde_m = track.depth_m if track and self.net else None
-        explained = self.fusion is not None and self.fusion.trusted and self.fusion.calm
-        self.stage.update(t, self.winches, sonde_m, track.sink_m_s if track else 0.0, explained)
+        self.stage.update(t, self.winches, sonde_m, track.sink_m_s if track else 0.0, self._is_movement_explained())
         self._place_net(t)
 
     @property
@@ -180,6 +180,19 @@ class Estimator:
         gear = fusion.filter
         sigma_m = hypot(gear.sigma_m, self._mouth_sigma_m(), gear.net_sink_m_s * _TIMING_SIGMA_S)
         return NetDepth(max(gear.depth_m, 0.0), sigma_m, gear.net_sink_m_s, "sonde" if heard else "model")
+
+    def _is_movement_explained(self) -> bool:
+        """By a trusted model; or, as when a snag lets go, the net is only sinking back to where this warp hangs it."""
+        fusion, track, rig = self.fusion, self.sonde.track, self.rig
+        if fusion is None or track is None or rig is None:
+            return False
+        if fusion.trusted and fusion.calm:
+            return True
+        if self.stage.phase is not Phase.TOWING or track.sink_m_s < 0.1:
+            return False
+        towing = fusion.filter.towing
+        angle_deg = min(towing.port_deg, towing.starboard_deg, 0.0)
+        return track.depth_m < steady_state(rig, towing.speed_m_s, towing.warp_m, angle_deg).net_depth_m
 
     def _trusted_gear(self) -> GearFilter | None:
         fusion = self.fusion

@@ -12,7 +12,9 @@ _SURPRISE_SIGMAS = 3.5
 _LEANING, _RELEARN_SHARE = 1.0, 0.04
 _TRUSTED_AFTER_S = 60.0
 _TENSION_WINDOW_S = 16.0
+_FAR_OUT = 0.35  # logarithm of the first tensions over the model's
 _WORTH_KEEPING_S = 600.0
+_USUAL_CATCH, _CATCH_LASTS_S = 0.2, 1800.0  # the drag that fish may add in that time
 
 
 class Fusion:
@@ -21,9 +23,9 @@ class Fusion:
         self.filter = GearFilter(rig, learned, t, towing, 0.25 if just_shot else 0.05)
         self.fixed_t: float | None = None  # when the sonde last corrected it
         self.fits = True
-        self._fit_since_t = t
+        self._begun_t = self._fit_since_t = t
         self._surprises = self._last_miss_m = 0.0
-        self._unrest = 1.0
+        self._unrest, self._lasting_drag = 1.0, self.filter.drag
         self._lean = 0.0  # running mean of the misses, in standard deviations
         self._tension_sum = self._tension_s = self._tension_var = self._tension_gap = self._tension_surprise = 0.0
         self._tension_windows = 0
@@ -38,6 +40,15 @@ class Fusion:
         """It keeps up with the sonde by its own physics, and not by being dragged along."""
         return self._unrest < 20
 
+    def sudden_lift_m(self) -> float:
+        """How much of its settled height the net owes to drag that came quickly, and so may go as quickly."""
+        gear = self.filter
+        gained = gear.drag - self._lasting_drag
+        sudden = min(gained, 2 * (gained - _USUAL_CATCH))
+        if sudden <= 0:
+            return 0.0
+        return max(gear.settled(gear.towing, extra_drag=-sudden).net_depth_m - gear.settled(gear.towing).net_depth_m, 0)
+
     def learned(self) -> Learned | None:
         """None until there is enough towing on a model that fits."""
         towed_s = (self.fixed_t or 0.0) - self._fit_since_t
@@ -49,6 +60,8 @@ class Fusion:
 
     def advance(self, t: float, towing: Towing, guesswork: float) -> None:
         """`guesswork` is 1 with good inputs, and more when speed or warp length has had to be assumed."""
+        memory_s = clamp(t - self._begun_t - 2 * _TRUSTED_AFTER_S, 1.0, _CATCH_LASTS_S)
+        self._lasting_drag += blend(t - self.filter.t, memory_s) * (self.filter.drag - self._lasting_drag)
         self._surprises *= exp((self.filter.t - t) / 120)
         if not self.fits and self._surprises < 0.7:
             self.fits, self._fit_since_t = True, t
@@ -97,6 +110,10 @@ class Fusion:
             share = max(1 / self._tension_windows, blend(_TENSION_WINDOW_S, 300))
             self._tension_var += share * (min((gap - self._tension_gap) ** 2 / 2, 0.04) - self._tension_var)
         self._tension_windows, self._tension_gap = self._tension_windows + 1, gap
+        if self._tension_windows == 1 and abs(miss) > _FAR_OUT:
+            # Either the cells or the rig file are far out, and the sonde will say which.
+            gear.doubt_drag(abs(miss) / 2)
+            gear.covariance[gs.CELL, gs.CELL] += miss**2
         noise_var = self._tension_var + 0.01**2 + 0.1**2 / self._tension_windows**2
         if miss**2 < _SURPRISE_SIGMAS**2 * (slopes @ gear.covariance @ slopes + noise_var):
             self._tension_surprise = 0.0

@@ -76,6 +76,11 @@ class GearFilter:
         return float(self.mean[gs.CATCH])
 
     @property
+    def drag(self) -> float:
+        """The logarithm of the net's drag, with its catch, over the rig file's."""
+        return float(self.mean[gs.DRAG] + self.mean[gs.CATCH])
+
+    @property
     def sigma_m(self) -> float:
         return sqrt(max(self.covariance[gs.NET, gs.NET], 0.0))
 
@@ -86,10 +91,12 @@ class GearFilter:
         (a, b), (c, d) = self._lags_s
         return (a * factor, b * factor), (c * factor, d * factor)
 
-    def settled(self, towing: Towing, extra_weight_share: float = 0.0) -> Balance:
+    def settled(self, towing: Towing, extra_weight_share: float = 0.0, extra_drag: float = 0.0) -> Balance:
         """Where the gear, as learned, would settle."""
         at = self._situation(towing)
-        pose = self.model.pose(at._replace(weight_share=at.weight_share + extra_weight_share))
+        if extra_weight_share or extra_drag:
+            at = at._replace(weight_share=at.weight_share + extra_weight_share, net_drag=at.net_drag + extra_drag)
+        pose = self.model.pose(at)
         offset_m = float(self.mean[gs.OFFSET])
         return Balance(pose.net_depth_m + offset_m, pose.door_depth_m + offset_m, *pose[2:])
 
@@ -165,6 +172,13 @@ class GearFilter:
         shift[_DEPTHS] = shift[gs.PAST] = depth_m
         shift[gs.OFFSET] = offset_m
         self.covariance += np.outer(shift, shift)
+
+    def doubt_drag(self, sigma: float) -> None:
+        """Admits that the net's drag may always have been this far from what we think, and the depths with it."""
+        shift = np.zeros(gs.SIZE)
+        shift[_DEPTHS] = self._slopes[_DEPTHS, gs.DRAG]
+        shift[gs.PAST], shift[gs.DRAG] = shift[gs.NET], 1.0
+        self.covariance += sigma**2 * np.outer(shift, shift)
 
     def doubt_learning(self, share: float) -> None:
         """Gives back this share of the first doubt: a filter that linearised about a wrong guess is too sure of it."""

@@ -31,8 +31,8 @@ _GUST_M = 0.6  # at a depth of 100 m
 _CHANGE_BETWEEN_TOWS = 0.1  # how far the doubt goes back toward that of the first tow
 
 LEAST, MOST = np.full(SIZE, -np.inf), np.full(SIZE, np.inf)
-LEAST[[CATCH, CELL, LAG, DRAG, EXPONENT, WEIGHT, DELAY]] = -0.5, -0.7, -0.5, -1.5, 1.0, -0.7, 0.0
-MOST[[CATCH, CELL, LAG, DRAG, EXPONENT, WEIGHT, DELAY]] = 1.5, 0.7, 0.5, 1.5, 2.3, 1.0, LONGEST_DELAY_S
+LEAST[[CATCH, CELL, LAG, DRAG, EXPONENT, WEIGHT, DELAY]] = -0.5, -1.2, -0.5, -1.5, 1.0, -0.7, 0.0
+MOST[[CATCH, CELL, LAG, DRAG, EXPONENT, WEIGHT, DELAY]] = 1.5, 1.2, 0.5, 1.5, 2.3, 1.0, LONGEST_DELAY_S
 LEAST[LIFT], MOST[LIFT] = -3.0, 3.0
 
 

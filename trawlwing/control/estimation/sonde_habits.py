@@ -5,6 +5,7 @@ from statistics import median
 
 from trawlwing.control.estimation.signals import clamp
 
+REPEAT_IS_NEWS_S = 12.0  # receivers resend the last depth between the sensor's pulses
 _USUAL_NOISE_M = 0.5
 _MEDIAN_BEND_PER_SIGMA = 1.65  # of the second difference of white noise
 

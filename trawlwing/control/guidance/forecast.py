@@ -15,7 +15,7 @@ from trawlwing.control.physics.inverse import Authority, authority
 
 STEPS = 36
 _STEP_NUMBERS = np.arange(STEPS + 1.0)
-_HORIZON_LAGS = 2.0
+HORIZON_LAGS = 2.0
 _SURGE_FADES_S = 60.0
 _GAIN_LASTS_S = 20.0
 _WINCH_RUNS_S = 80.0  # how long a running winch is expected to go on
@@ -66,7 +66,7 @@ def forecast(gear: GearFilter, levers: Leverage, motion: Motion) -> Forecast:
     lag_s = clamp(a + d, 20.0, 1200.0)
     spread_s = sqrt(max((a - d) ** 2 + 4 * b * c, 1.0))
     slow_s, quick_s = max((a + d + spread_s) / 2, 10.0), max((a + d - spread_s) / 2, 1.0)
-    times_s = _STEP_NUMBERS * (_HORIZON_LAGS * lag_s / STEPS)
+    times_s = _STEP_NUMBERS * (HORIZON_LAGS * lag_s / STEPS)
     slow, quick = np.exp(-times_s / slow_s), np.exp(-times_s / quick_s)
 
     def left_of(door_m: float, net_m: float) -> Array:

@@ -10,7 +10,7 @@ from trawlwing.control.estimation.gear_state import Array
 from trawlwing.control.estimation.signals import blend, clamp
 from trawlwing.control.guidance.forecast import STEPS, Forecast, Leverage, forecast, leverage
 from trawlwing.control.guidance.levelling import Levelling
-from trawlwing.control.guidance.planner import Plan, Prices, Room, plain_inversion, plan
+from trawlwing.control.guidance.planner import Plan, Prices, Room, plain_inversion, plan, safe_if_stopped
 from trawlwing.control.guidance.target import Course, Target
 from trawlwing.control.physics.inverse import Authority
 from trawlwing.control.rig import Wing
@@ -23,6 +23,8 @@ _SMALLEST_MOVE_DEG = 0.1
 _LEVERAGE_LASTS_S = 14.0
 _SEABED_MARGIN_M, _SEABED_MARGIN_SIGMAS = 0.4, 2.0
 _SEABED_MARGIN_SURGES = 0.2
+_STOPPED_MARGIN_M, _STOPPED_SIGMAS = 0.5, 1.0
+_SOUNDED_AHEAD_M = 20.0  # the soundings are smoothed, and a plan stands for some seconds
 _NEARBY_SHARE = 0.15  # of the wing's range
 
 
@@ -78,8 +80,12 @@ class Pilot:
             margin_m = _SEABED_MARGIN_M + _SEABED_MARGIN_SIGMAS * np.minimum(sigma_m, 2 * sigma_m[0])
             margin_m += _SEABED_MARGIN_SURGES * abs(levers.per_speed_s) * estimator.motion.swing_m_s
             chosen = self._plan(wing, ahead, course._replace(floor_m=course.floor_m - margin_m), reach, now_deg)
+            sounded_m = np.interp(np.minimum(places_m, estimator.motion.run_m + _SOUNDED_AHEAD_M), places_m, floor_m)
+            aground_m = sounded_m + course.clearance_m - _STOPPED_MARGIN_M - _STOPPED_SIGMAS * sigma_m
+            aground_m -= estimator.fusion.sudden_lift_m() * ahead.response
+            move_m = safe_if_stopped(chosen.move_m, ahead, aground_m)
             tilt_m = self._levelling.port_deeper_m(ahead, levers, elapsed_s)
-            self._steer(gear, reach, reach.depth_at(now_deg) + chosen.move_m, tilt_m)
+            self._steer(gear, reach, reach.depth_at(now_deg) + move_m, tilt_m)
             path_m = chosen.path_m
         path_m, interval_m = np.maximum(path_m, 0.0), Z_95 * sigma_m
         self.picture = Picture(places_m, speed_m_s, floor_m, course, ahead, path_m, interval_m, reach)

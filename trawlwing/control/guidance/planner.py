@@ -5,30 +5,44 @@ small convex one, however crooked the lift curve is. Each move is split into a d
 motor travel is priced in full and a move that does not pay is not made at all.
 """
 
+from math import isfinite
 from typing import NamedTuple
 
 import daqp
 import numpy as np
 
 from trawlwing.control.estimation.gear_state import Array
-from trawlwing.control.guidance.forecast import STEPS, Forecast
+from trawlwing.control.guidance.forecast import HORIZON_LAGS, STEPS, Forecast
 from trawlwing.control.guidance.target import Course
 
-_MOVE_STEPS = np.array([0, 1, 2, 4, 6, 9, 12, 16, 21, 27])
-_MOVES = len(_MOVE_STEPS)
-_MOVE_SPANS = np.diff(_MOVE_STEPS, append=STEPS)
-_SINCE_STEP = np.maximum(np.arange(1, STEPS + 1)[:, None] - np.arange(STEPS), 0)
-_SHARE_IN_STEP = np.repeat(np.eye(_MOVES) / _MOVE_SPANS, _MOVE_SPANS, axis=0)  # a move is spread over its steps
-_FORESIGHT_LAGS = 0.4
 REPLAN_S = 5.0
 _EAGERNESS = 1.1
-# Limits are soft, a stretch of the horizon at a time: a breach that cannot be helped now must not excuse a later one.
-_STRETCHES = 9
-_STRETCH_OF_STEP = np.repeat(np.eye(_STRETCHES), STEPS // _STRETCHES, axis=0)
-_SO_FAR = np.hstack((np.tri(_MOVES), -np.tri(_MOVES), np.zeros((_MOVES, _STRETCHES))))
+_FORESIGHT_LAGS = 0.4
 _FLOOR_PRICE, _CEILING_SHARE = 60.0, 0.1
 _TRUSTED_LIFT = 0.85  # of a climb, against the seabed: starting early leaves something in hand for a weak wing
 _MOST_ITERATIONS = 250
+_LEAST_RESPONSE = 0.15  # nearer than this, stopped wings would make little difference
+_STOPPED_SLACK_M = 1.5  # or the wings would follow the noise in that limit up and down
+
+# The unknowns are the deeper parts of the moves, their shallower parts, and a slack for each stretch of the horizon.
+# Limits are soft, a stretch at a time: a breach that cannot be helped now must not excuse a later one.
+_MOVE_SPANS = np.diff([0, 1, 2, 4, 6, 9, 12, 16, 21, 27, STEPS])
+_MOVES, _STRETCHES = len(_MOVE_SPANS), 9
+_UNKNOWNS = 2 * _MOVES + _STRETCHES
+_AS_MOVES = np.hstack((np.eye(_MOVES), -np.eye(_MOVES), np.zeros((_MOVES, _STRETCHES))))
+_SO_FAR = np.tri(_MOVES) @ _AS_MOVES
+_SHARE_IN_STEP = np.repeat(_AS_MOVES / _MOVE_SPANS[:, None], _MOVE_SPANS, axis=0)  # a move is spread over its steps
+_SLACK_OF_STEP = np.repeat(np.eye(_UNKNOWNS)[2 * _MOVES :], STEPS // _STRETCHES, axis=0)
+_IS_SLACK = _SLACK_OF_STEP.any(axis=0)
+_PER_HASTE = 2 / _MOVE_SPANS @ np.abs(_AS_MOVES)
+_MOST_STEPS = np.where(_IS_SLACK, 1e9, _MOVE_SPANS @ np.abs(_AS_MOVES))
+_DOWNWARD = np.where(_AS_MOVES.sum(axis=0) < 0, _TRUSTED_LIFT, 1.0)
+_LOWER = np.repeat((0.0, -1e30), (_UNKNOWNS, _MOVES + 2 * STEPS))
+_MID_STEP = (np.eye(STEPS + 1) + np.eye(STEPS + 1, k=-1)) / 2
+_SINCE_STEP = np.maximum(np.arange(1, STEPS + 1)[:, None] - np.arange(STEPS), 0)
+# The far part of the plan will be made again, with better knowledge, before it is flown.
+_DISCOUNT = np.exp(-np.arange(STEPS) * HORIZON_LAGS / STEPS / _FORESIGHT_LAGS)
+_DISCOUNT *= 2 / _DISCOUNT.sum()  # twice, since the solver halves its quadratic term
 
 
 class Room(NamedTuple):
@@ -54,59 +68,45 @@ class Plan(NamedTuple):
 def plan(ahead: Forecast, course: Course, room: Room, prices: Prices) -> Plan | None:
     """None if the solver has not finished within its bound."""
     step_s = float(ahead.times_s[1])
-    mid_step = ahead.response.copy()
-    mid_step[1:] = (ahead.response[1:] + ahead.response[:-1]) / 2
-    effect = mid_step[_SINCE_STEP] @ _SHARE_IN_STEP
+    effect = (_MID_STEP @ ahead.response).take(_SINCE_STEP) @ _SHARE_IN_STEP  # of each unknown, at each step
     unsteered_m = ahead.unsteered_m[1:]
-    # The far part of the plan will be made again, with better knowledge, before it is flown.
-    discount = np.exp(-ahead.times_s[1:] / (_FORESIGHT_LAGS * ahead.lag_s))
-    weighted = effect.T * (course.weight[1:] * discount / discount.sum())
-    curvature = 2 * weighted @ effect
-    slope = 2 * weighted @ (unsteered_m - course.depth_m[1:])
+    weighted = effect.T * (course.weight[1:] * _DISCOUNT)
+    hessian = weighted @ effect
+    hessian.ravel()[:: _UNKNOWNS + 1] += prices.haste * _PER_HASTE + _FLOOR_PRICE * _IS_SLACK
+    cost = weighted @ (unsteered_m - course.depth_m[1:]) + np.where(_IS_SLACK, _FLOOR_PRICE / 4, prices.travel_m)
 
-    size = 2 * _MOVES + _STRETCHES
-    deeper, shallower, slack = slice(0, _MOVES), slice(_MOVES, 2 * _MOVES), slice(2 * _MOVES, size)
-    hessian = np.zeros((size, size))
-    hessian[deeper, deeper] = hessian[shallower, shallower] = curvature
-    hessian[deeper, shallower] = hessian[shallower, deeper] = -curvature
-    haste = 2 * prices.haste / _MOVE_SPANS
-    hessian.flat[:: size + 1] += np.concatenate((haste, haste, np.full(_STRETCHES, _FLOOR_PRICE)))
-    cost = np.concatenate((prices.travel_m + slope, prices.travel_m - slope, np.full(_STRETCHES, _FLOOR_PRICE / 4)))
-
-    rows = [_SO_FAR]
-    most_m = room.rate_m_s * step_s * _MOVE_SPANS
-    uppers = [most_m, most_m, np.full(size - slack.start, 1e6), np.full(_MOVES, max(room.deeper_m, 0.0))]
-    lowers = [np.zeros(size), np.full(_MOVES, -max(room.shallower_m, 0.0))]
+    rows, uppers = [_SO_FAR], [room.rate_m_s * step_s * _MOST_STEPS, np.full(_MOVES, max(room.deeper_m, 0.0))]
     # Only the limits that the wings could reach are worth a row.
-    for (by_deeper, by_shallower), spare_m, reach_m, give in (
-        ((1.0, -_TRUSTED_LIFT), course.floor_m[1:] - unsteered_m, room.deeper_m, 1.0),
-        (
-            (-1.0, 1.0),
-            unsteered_m - np.minimum(course.ceiling_m, course.floor_m[1:]),
-            room.shallower_m,
-            _CEILING_SHARE**-0.5,
-        ),
+    for way, spare_m, reach_m, give in (
+        (_DOWNWARD, course.floor_m[1:] - unsteered_m, room.deeper_m, 1.0),
+        (-1.0, unsteered_m - np.minimum(course.ceiling_m, course.floor_m[1:]), room.shallower_m, _CEILING_SHARE**-0.5),
     ):
-        near = spare_m < reach_m * ahead.response[1:]
-        if near.any():
-            rows.append(
-                np.hstack((by_deeper * effect[near], by_shallower * effect[near], -give * _STRETCH_OF_STEP[near]))
-            )
+        near = (spare_m < reach_m * ahead.response[1:]).nonzero()[0]
+        if len(near):
+            rows.append((way * effect - give * _SLACK_OF_STEP)[near])
             uppers.append(spare_m[near])
-            lowers.append(np.full(near.sum(), -1e30))
-    upper, lower = np.concatenate(uppers), np.concatenate(lowers)
+    upper = np.concatenate(uppers)
+    lower = _LOWER[: len(upper)].copy()
+    lower[_UNKNOWNS : _UNKNOWNS + _MOVES] = -max(room.shallower_m, 0.0)
     kinds = np.zeros(len(upper), dtype=np.intc)
     solution, _, status, _ = daqp.solve(
-        hessian, cost, np.vstack(rows), upper, lower, kinds, iter_limit=_MOST_ITERATIONS
+        hessian, cost, np.concatenate(rows), upper, lower, kinds, iter_limit=_MOST_ITERATIONS
     )
-    if status != 1 or not np.isfinite(solution).all():
+    if status != 1 or not isfinite(solution.sum()):
         return None
-    moves_m = solution[deeper] - solution[shallower]
-    path_m = ahead.unsteered_m + np.append(0.0, effect @ moves_m)
+    path_m = ahead.unsteered_m.copy()
+    path_m[1:] += effect @ solution
     # Only the part of the first move that falls before the next plan, unless the seabed wants the wings hard up.
-    move_m = float(moves_m[0])
+    move_m = float(solution[0] - solution[_MOVES])
     hard_up = -move_m > 0.98 * room.shallower_m and bool((unsteered_m > course.floor_m[1:]).any())
     return Plan(move_m * (1.0 if hard_up else min(1.0, _EAGERNESS * REPLAN_S / step_s)), path_m)
+
+
+def safe_if_stopped(move_m: float, ahead: Forecast, aground_m: Array) -> float:
+    """A drive can fail at any moment. So the wings are kept where, if left, they would clear the sounded seabed."""
+    answers = ahead.response > _LEAST_RESPONSE
+    most_m = float(((aground_m - ahead.unsteered_m)[answers] / ahead.response[answers]).min(initial=np.inf))
+    return min(move_m, most_m if most_m < 0 else max(most_m - _STOPPED_SLACK_M, 0.0))
 
 
 def plain_inversion(ahead: Forecast, course: Course) -> Plan:

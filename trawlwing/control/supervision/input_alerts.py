@@ -55,7 +55,16 @@ class InputAlerts:
                 self._standing[watched.id] = complaint
             if watched.latch.update(t, complaint is not None):
                 conditions.append(Condition(watched.id, watched.priority, self._standing[watched.id]))
+        if self._nears_unsounded_ground() and all(condition.id != "bottom_lost" for condition in conditions):
+            # The warning that stood goes on under these words. After a link's alert, it is a caution.
+            conditions.append(Condition("bottom_lost", Priority.CAUTION, Message("alert.unsounded")))
         return conditions
+
+    def _nears_unsounded_ground(self) -> bool:
+        estimator = self._estimator
+        if estimator.layback_m is None or estimator.inputs.get(Quantity.SEABED_DEPTH_M) is None:
+            return False
+        return estimator.motion.run_m - estimator.layback_m < estimator.seabed.gap_ends_m
 
     def _lost(self, name: str, quantities: tuple[Quantity, ...]) -> Message | None:
         inputs = self._estimator.inputs
