@@ -39,7 +39,7 @@ def longest_gap_s(boat, since_s):
     return max(after - before for before, after in pairwise([since_s, *boat.commands(since_s), time.monotonic()]))
 
 
-def trial(boat, daemon, title, alert, cause, mend, lasts_s=LASTS_S, stands_by_with=None):
+def trial(boat, daemon, title, alert, cause, mend, lasts_s=LASTS_S, stands_by=False):
     """With `cause` None, the fault has been there since the daemon started."""
     if cause:
         daemon.order(action="acknowledge")
@@ -49,28 +49,27 @@ def trial(boat, daemon, title, alert, cause, mend, lasts_s=LASTS_S, stands_by_wi
         cause()
     until(lambda: alert in daemon.raised()[before:], f"the alert {alert}")
     time.sleep(lasts_s)
+    if stands_by:
+        daemon.order(action="acknowledge")
     mend()
     mended_s = time.monotonic()
     until(lambda: alert not in daemon.alerts(), f"{alert} to clear", every_s=0.2)
     recovery_s = time.monotonic() - mended_s
     daemon.ticks(5)
     raised, gap_s, mode = daemon.raised()[before:], longest_gap_s(boat, since_s), daemon.state()["mode"]
-    if stands_by_with:
-        passed = raised == [alert, stands_by_with] and mode == "standby"
-    else:
-        passed = raised == [alert] and gap_s < LONGEST_GAP_S
+    passed = raised == [alert] and (mode == "standby" if stands_by else gap_s < LONGEST_GAP_S)
     text = f"alerts {raised}; cleared {recovery_s:.1f} s after mending; commands at most {gap_s:.1f} s apart; {mode}"
     return verdict(title, text, passed)
 
 
 def links(folder, _options):
-    """Losing the drive must stand it by, and that is an alarm of its own beside the link's warning."""
+    """Losing the drive must stand it by, which makes the link's warning an alarm that must be acknowledged."""
     with Boat(folder) as boat, Daemon.run(boat.config) as daemon:
         daemon.ticks(30)
         for name in boat.cables:
             pull, plug = partial(boat.pull, name), partial(boat.plug, name)
-            lasts_s, alarm = 60 if name == "sonde" else LASTS_S, "wing_drive" if name == "wing" else None
-            yield trial(boat, daemon, f"{name} pulled", f"link.{name}", pull, plug, lasts_s, alarm)
+            lasts_s = 60 if name == "sonde" else LASTS_S
+            yield trial(boat, daemon, f"{name} pulled", f"link.{name}", pull, plug, lasts_s, name == "wing")
 
 
 def outputs(folder, _options):

@@ -260,6 +260,31 @@ def test_a_lost_bottom_stands_until_the_net_has_passed_the_ground_that_was_misse
     assert (bridge.raised, bridge.alert("bottom_lost").state) == (["bottom_lost"], "rectified")
 
 
+def test_an_acknowledged_drive_failure_does_not_sound_again_while_it_lasts():
+    bridge = engaged()
+    bridge.values["wing_drive_state"] = float(DriveState.FAULT)
+    bridge.run(2)
+    bridge.run(60, {"action": "acknowledge"})
+    assert (bridge.raised, bridge.alert("wing_drive").state) == (["wing_drive"], "acknowledged")
+    bridge.values["wing_drive_state"] = float(DriveState.REMOTE)
+    assert bridge.run(10).alerts == ()
+
+
+def test_a_lost_wing_link_is_one_alert_which_becomes_an_alarm_and_outlasts_the_fault():
+    bridge = engaged()
+    values = dict(bridge.values)
+    bridge.drop("wing")
+    link = Condition("link.wing", Priority.WARNING, Message("link.closed"), frozenset({Quantity.WING_DRIVE_STATE}))
+    bridge.run(2, conditions=[link])
+    assert (bridge.state.engaged, bridge.alert("link.wing").priority) == (True, "warning")
+    bridge.run(20, conditions=[link])
+    bridge.values = values
+    (alert,) = bridge.run(20).alerts
+    assert (alert.id, alert.priority, alert.state, bridge.state.engaged) == ("link.wing", "alarm", "active", False)
+    assert set(bridge.raised) == {"link.wing"}
+    assert bridge.run(1, {"action": "acknowledge"}).alerts == ()
+
+
 def test_a_load_over_the_working_load_is_an_alarm():
     bridge = Bridge()
     bridge.values["warp_tension_port_n"] = bridge.values["warp_tension_starboard_n"] = 1.1 * RIG.warp.working_load_n

@@ -1,6 +1,6 @@
 """The life of an alert, after bridge practice: raised, silenced for a while, acknowledged, rectified."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 
@@ -51,15 +51,20 @@ class AlertBoard:
         self._alerts: dict[str, Alert] = {}
         self._silent_until: dict[str, float] = {}
         self._events: set[str] = set()
+        self._holding: dict[str, Condition] = {}
 
-    def update(self, t: float, conditions: Iterable[Condition]) -> tuple[Alert, ...]:
-        """The alerts that stand, most urgent first."""
-        holding = {condition.id: condition for condition in conditions}
-        for condition in holding.values():
-            self._raise(t, condition)
+    def update(self, t: float, conditions: Sequence[Condition]) -> tuple[Alert, ...]:
+        """The alerts that stand, most urgent first. An event and a lasting condition with one id are one alert."""
+        self._holding = {condition.id: condition for condition in conditions if not condition.once}
+        for condition in conditions:
+            if condition.once:
+                self._raise(t, condition)
+        for condition in self._holding.values():
+            if condition.id not in self._events:
+                self._raise(t, condition)
         for alert in list(self._alerts.values()):
-            if alert.id not in holding and alert.id not in self._events:
-                self.rectify(alert.id)
+            if alert.id not in self._holding and alert.id not in self._events:
+                self._rectify(alert)
             elif alert.state is AlertState.SILENCED and t >= self._silent_until[alert.id]:
                 self._alerts[alert.id] = replace(alert, state=AlertState.ACTIVE)
         return tuple(sorted(self._alerts.values(), key=_urgency))
@@ -72,25 +77,22 @@ class AlertBoard:
                 if alert.state is AlertState.ACTIVE and alert.priority is not Priority.CAUTION:
                     self._alerts[alert.id] = replace(alert, state=AlertState.SILENCED)
                     self._silent_until[alert.id] = t + self._silence_s
-            elif alert.state is AlertState.RECTIFIED or alert.id in self._events:
+            elif alert.state is AlertState.RECTIFIED or (alert.id in self._events and alert.id not in self._holding):
                 self._remove(alert.id)
             else:
+                self._events.discard(alert.id)
                 self._alerts[alert.id] = replace(alert, state=AlertState.ACKNOWLEDGED)
         return bool(chosen) or order.alert is None
 
-    def awaits_acknowledgement(self, alert_id: str) -> bool:
-        """Whether an event with this id still stands."""
-        return alert_id in self._events
-
-    def rectify(self, alert_id: str) -> None:
-        alert = self._alerts.get(alert_id)
+    def end_event(self, alert_id: str) -> None:
+        """For one that no longer needs an answer."""
         self._events.discard(alert_id)
-        if alert is None or alert.state is AlertState.RECTIFIED:
-            return
+
+    def _rectify(self, alert: Alert) -> None:
         if alert.state is AlertState.ACKNOWLEDGED or alert.priority is Priority.CAUTION:
-            self._remove(alert_id)
-        else:
-            self._alerts[alert_id] = replace(alert, state=AlertState.RECTIFIED)
+            self._remove(alert.id)
+        elif alert.state is not AlertState.RECTIFIED:
+            self._alerts[alert.id] = replace(alert, state=AlertState.RECTIFIED)
 
     def _raise(self, t: float, condition: Condition) -> None:
         old = None if condition.once and condition.id not in self._events else self._alerts.get(condition.id)

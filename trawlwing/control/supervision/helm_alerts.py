@@ -22,6 +22,7 @@ class HelmAlerts:
         self._estimator, self._board = estimator, board
         self._refusal: Message | None = None
         self._refused_t = 0.0
+        self._events: set[str] = set()
         self._drive_unfit = Latch(5, 5)
         self._drive_trouble = Message("drive.silent")
 
@@ -39,32 +40,43 @@ class HelmAlerts:
     ) -> None:
         """Adds to `found`. When control is dropped, the alert for the cause says so, and no second one is raised."""
         if helm.engaged:
-            self._board.rectify("disengaged")
-            self._board.rectify(_DRIVE_ID)
+            while self._events:
+                self._board.end_event(self._events.pop())
             self._drive_unfit.on = False
         if helm is Helm.WAITING:
             found.append(Condition("order_waiting", Priority.CAUTION, SONDE_UNCONFIRMED))
         if self._refusal and t - self._refused_t < _REFUSAL_SHOWN_S:
             found.append(Condition("order_refused", Priority.CAUTION, _because("alert.refused", self._refusal)))
 
-        inputs = self._estimator.inputs
-        expected = (
-            inputs.age_s(Quantity.WING_DRIVE_STATE) is not None and self._estimator.stage.phase is not Phase.ON_DECK
-        )
-        self._drive_trouble = drive_trouble or self._drive_trouble
-        unfit = drive_trouble is not None and expected and Quantity.WING_DRIVE_STATE not in explained
-        if self._drive_unfit.update(t, unfit) and not self._board.awaits_acknowledgement(_DRIVE_ID):
+        estimator, unfit = self._estimator, False
+        if drive_trouble and Quantity.WING_DRIVE_STATE not in explained:
+            self._drive_trouble = drive_trouble
+            heard = estimator.inputs.age_s(Quantity.WING_DRIVE_STATE) is not None
+            unfit = heard and estimator.stage.phase is not Phase.ON_DECK
+        if event := _event(found, dropped, drive_trouble):
+            self._events.add(event.id)
+            found.append(event)
+            self._drive_unfit.on |= unfit  # at once, so that acknowledging the event covers what lasts of it
+        if self._drive_unfit.update(t, unfit):
             priority = Priority.CAUTION if self._drive_trouble.key in _DELIBERATE else Priority.WARNING
             found.append(Condition(_DRIVE_ID, priority, self._drive_trouble))
-        if dropped:
-            priority = Priority.WARNING if dropped.key in _DELIBERATE else Priority.ALARM
-            message = _because("alert.disengaged", dropped)
-            if dropped is drive_trouble:
-                found.append(Condition(_DRIVE_ID, priority, message, once=True))
-            elif all(condition.message != dropped for condition in found):
-                found.append(Condition("disengaged", priority, message, once=True))
-        elif drive_trouble and drive_trouble.key == "drive.runaway":
-            found.append(Condition(_DRIVE_ID, Priority.ALARM, drive_trouble, once=True))
+
+
+def _event(found: list[Condition], dropped: Message | None, drive_trouble: Message | None) -> Condition | None:
+    """It stands until it is acknowledged, since control does not come back when its cause goes."""
+    if dropped is None:
+        if drive_trouble and drive_trouble.key == "drive.runaway":
+            return Condition(_DRIVE_ID, Priority.ALARM, drive_trouble, once=True)
+        return None
+    if dropped is drive_trouble:
+        links = (each.id for each in found if Quantity.WING_DRIVE_STATE in each.explains and not each.once)
+        alert_id = next(links, _DRIVE_ID) if dropped.key == "drive.silent" else _DRIVE_ID
+    elif any(condition.message == dropped for condition in found):
+        return None
+    else:
+        alert_id = "disengaged"
+    priority = Priority.WARNING if dropped.key in _DELIBERATE else Priority.ALARM
+    return Condition(alert_id, priority, _because("alert.disengaged", dropped), once=True)
 
 
 def _because(key: str, reason: Message) -> Message:
