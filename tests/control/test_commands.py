@@ -109,3 +109,12 @@ def test_the_referee_is_satisfied_on_an_independent_gear(shared):
         [*referee, "--", sys.executable, "-m", "trawlwing", "lockstep"], capture_output=True, text=True
     )
     assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_a_subcommand_gives_its_own_help_without_the_slow_imports():
+    command = [sys.executable, "-X", "importtime", "-m", "trawlwing", "learned", "show", "-h"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stdout.startswith("Usage: trawlwing learned show")
+    assert "typer" in done.stderr
+    assert "numpy" not in done.stderr
+    assert "pydantic" not in done.stderr

@@ -46,6 +46,17 @@ def _overview() -> str:
     return "\n".join([*lines, "", "trawlwing COMMAND --help tells more; trawlwing --version gives the version."])
 
 
+def _run(name: str, arguments: list[str]) -> None:
+    from typer.main import get_command
+
+    app, title = import_module(f"trawlwing.cli.{name.replace('-', '_')}").app, f"trawlwing {name}"
+    # Parsing a group's own options imports pydantic, which would double the time that a subcommand's help takes.
+    if arguments[1:] in (["--help"], ["-h"]) and (known := getattr(get_command(app), "commands", {}).get(arguments[0])):
+        known(["--help"], prog_name=f"{title} {arguments[0]}", help_option_names=["-h", "--help"])
+    else:
+        app(arguments, prog_name=title)
+
+
 def _dispatch(name: str, arguments: list[str]) -> None:
     names = [known for commands in _COMMANDS.values() for known in commands]
     if name in ("--help", "-h", "help"):
@@ -53,7 +64,7 @@ def _dispatch(name: str, arguments: list[str]) -> None:
     elif name == "--version":
         print(f"trawlwing {__version__}")
     elif name in names:
-        import_module(f"trawlwing.cli.{name.replace('-', '_')}").app(arguments, prog_name=f"trawlwing {name}")
+        _run(name, arguments)
     else:
         from difflib import get_close_matches
 
