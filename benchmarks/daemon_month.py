@@ -5,7 +5,8 @@
 Each 90-minute tow is a new simulator process with a new seed, so every link is also lost and found each time. A display
 and MQTT are connected, and school mode is ordered whenever it can be. The run takes days x 86400 / speed seconds. A PC
 that cannot keep that pace skips ticks and stands by, so both are reported. The first third is warm-up, in which the
-trends and caches fill; the last third is compared with the second. Needs Mosquitto. Exits 1 if anything grows.
+trends and caches fill; the last third is compared with the second. Needs Mosquitto. Exits 1 if anything grows,
+or a tow is missing from the log.
 """
 
 import argparse
@@ -68,7 +69,7 @@ def tow_for(days, speed, folder, broker):
         f"towing; {ticks_logged(daemon)} ticks, {ticks_logged(daemon) / t:.2f} a second; "
         f"{daemon.logbook.path.stat().st_size / 1e6:.0f} MB of log"
     )
-    return tows
+    return tows, len(logged)
 
 
 def main():
@@ -77,12 +78,14 @@ def main():
     parser.add_argument("--speed", type=float, default=600)
     options, grew = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as folder, Broker(Path(folder) / "broker") as broker:
-        tows = tow_for(options.days, options.speed, Path(folder), broker)
+        tows, logged = tow_for(options.days, options.speed, Path(folder), broker)
     third = len(tows) // 3
     for name, most in MOST_GROWTH.items():
         middle, last = (median(tow[name] for tow in part) for part in (tows[third:-third], tows[-third:]))
         print(f"{name}: {middle:.2f} in the second third, {last:.2f} in the last (x{last / middle:.3f})")
         grew += [name] if last > middle * most else []
+    if logged != len(tows):
+        return f"{len(tows)} tows were made, but {logged} logged"
     return f"Grew: {', '.join(grew)}" if grew else 0
 
 

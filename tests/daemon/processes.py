@@ -19,6 +19,7 @@ from urllib.parse import urlsplit
 import aiohttp
 from paho.mqtt import client as paho
 
+from tests.links.ports import free_port
 from trawlwing.towlog.logbook import Logbook
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -33,11 +34,6 @@ def until(probe, what, timeout_s=90.0, every_s=0.05):
             raise AssertionError(f"waited {timeout_s:.0f} s in vain for {what}")
         time.sleep(every_s)
     return found
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 class Process:

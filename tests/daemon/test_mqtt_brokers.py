@@ -8,7 +8,8 @@ from contextlib import contextmanager, suppress
 
 import pytest
 
-from tests.daemon.processes import ROOT, Broker, Subscriber, free_port, until
+from tests.daemon.processes import ROOT, Broker, Subscriber, until
+from tests.links.ports import free_port
 from trawlwing.daemon.hub import TREND_COLUMNS, Hub
 from trawlwing.daemon.mqtt.client import MqttOutput
 from trawlwing.daemon.mqtt.config import MqttConfig
