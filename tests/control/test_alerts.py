@@ -74,3 +74,11 @@ def test_every_key_that_the_controller_names_is_in_the_catalogue():
     keys = set(re.findall(r'"((?:alert|drive|unready|side|order)\.[a-z_.]+)"', source))
     assert len(keys) > 30
     assert keys <= entries().keys()
+
+
+def test_an_acknowledged_alarm_that_eases_sounds_again_when_it_returns():
+    board = AlertBoard(30)
+    board.update(0, [ALARM])
+    board.respond(1, ACKNOWLEDGE)
+    assert states(board, 2, WARNING) == ["acknowledged"]
+    assert states(board, 3, ALARM) == ["active"]

@@ -235,7 +235,7 @@ def test_one_warp_at_zero_is_a_warning_at_once_and_a_failed_cell_if_the_other_ne
 def test_the_ship_leaping_ahead_does_not_hide_a_parted_warp():
     bridge = engaged()
     bridge.values["warp_tension_port_n"] = 0.0
-    rise_n = 0.015 * bridge.values["warp_tension_starboard_n"]
+    rise_n = 0.025 * bridge.values["warp_tension_starboard_n"]
     state = bridge.run(15, warp_tension_starboard_n=rise_n, speed_through_water_m_s=0.06, speed_over_ground_m_s=0.06)
     assert (bridge.alert("parted_warp").priority, state.engaged) == ("alarm", False)
 

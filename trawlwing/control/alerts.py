@@ -88,6 +88,11 @@ class AlertBoard:
         """For one that no longer needs an answer."""
         self._events.discard(alert_id)
 
+    def withdraw(self, alert_id: str) -> None:
+        """For one whose cause still holds, but is now told by a graver alert: it must not be shown as rectified."""
+        if alert_id in self._alerts:
+            self._remove(alert_id)
+
     def _rectify(self, alert: Alert) -> None:
         if alert.state is AlertState.ACKNOWLEDGED or alert.priority is Priority.CAUTION:
             self._remove(alert.id)
@@ -102,6 +107,9 @@ class AlertBoard:
             self._alerts[condition.id] = Alert(
                 condition.id, condition.priority, AlertState.ACTIVE, condition.message, t
             )
+        elif old.state is AlertState.ACKNOWLEDGED and condition.priority is not old.priority:
+            # It has eased, so it will sound again if it gets worse again.
+            self._alerts[condition.id] = replace(old, priority=condition.priority, message=condition.message)
         elif condition.message != old.message:
             self._alerts[condition.id] = replace(old, message=condition.message)
 

@@ -38,7 +38,7 @@ class Controller:
         self._readiness = Readiness(estimator)
         self._helmsman = Helmsman(self._readiness, self._wing is not None)
         self._board = AlertBoard(settings.silence_s)
-        self._helm_alerts, self._warp_alerts = HelmAlerts(estimator, self._board), WarpAlerts(estimator)
+        self._helm_alerts, self._warp_alerts = HelmAlerts(estimator, self._board), WarpAlerts(estimator, self._board)
         self._input_alerts, self._depth_alerts = InputAlerts(estimator, settings), DepthAlerts(estimator, settings)
         self._planned_t = float("-inf")
         self._planned_for: tuple[Helm, ModeOrder | None, bool] | None = None

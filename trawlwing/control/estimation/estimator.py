@@ -67,7 +67,7 @@ class Estimator:
         self.t = t
         self.inputs.update(t, readings)
         self.motion.update(self.inputs, min(dt, 600.0), self.layback_m)
-        self.winches.update(self.inputs)
+        self.winches.update(self.inputs, self.net.depth_m if self.net else None)
         towed = self.stage.phase is Phase.TOWING and self.motion.speed_m_s is not None
         self.cells.update(self.inputs, dt, self._gear_speed_m_s() - self.winches.payout_m_s if towed else None)
         self._measure_mouth(dt)
@@ -221,13 +221,17 @@ class Estimator:
             self.layback_m = sqrt(warp_m**2 - net.depth_m**2) + (self.rig.bridle.length_m if self.rig else 0.0)
         else:
             self.layback_m = None
-        if net is None:
-            self.seabed_at_net_m = self.clearance_m = None
-            return
-        self.seabed_at_net_m = self.layback_m and self.seabed.sounded_at(t, self.motion.run_m - self.layback_m)
-        self.clearance_m = self.inputs.get(Quantity.FOOTROPE_TO_SEABED_M)
-        headrope_m = self.inputs.get(Quantity.HEADROPE_TO_SEABED_M)
-        if self.clearance_m is None and headrope_m and self.rig:
-            self.clearance_m = headrope_m - self.mouth_height_m
-        if self.clearance_m is None and self.seabed_at_net_m and self.rig:
+        self.seabed_at_net_m = None
+        self.clearance_m = self._measured_clearance_m() if net or self.stage.phase is Phase.TOWING else None
+        if net and self.layback_m:
+            self.seabed_at_net_m = self.seabed.sounded_at(t, self.motion.run_m - self.layback_m)
+        if net and self.clearance_m is None and self.seabed_at_net_m and self.rig:
             self.clearance_m = self.seabed_at_net_m - net.depth_m - self.mouth_height_m / 2
+
+    def _measured_clearance_m(self) -> float | None:
+        """By a sensor on the net. One that has no echo sends zero for the opening as well as for the height."""
+        footrope_m = self.inputs.get(Quantity.FOOTROPE_TO_SEABED_M)
+        if footrope_m or (footrope_m == 0 and self.inputs.get(Quantity.NET_OPENING_M) != 0):
+            return footrope_m
+        headrope_m = self.inputs.get(Quantity.HEADROPE_TO_SEABED_M)
+        return headrope_m - self.mouth_height_m if headrope_m and self.rig else None

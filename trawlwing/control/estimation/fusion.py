@@ -40,6 +40,12 @@ class Fusion:
         """It keeps up with the sonde by its own physics, and not by being dragged along."""
         return self._unrest < 20
 
+    @property
+    def far_out(self) -> bool:
+        """It follows the sonde only by putting the net at twice, or half, the depth that its physics gives."""
+        hung_m = self.filter.balance.net_depth_m
+        return not -hung_m / 2 - 10 < float(self.filter.mean[gs.OFFSET]) < hung_m + 10
+
     def sudden_lift_m(self) -> float:
         """How much of its settled height the net owes to drag that came quickly, and so may go as quickly."""
         gear = self.filter

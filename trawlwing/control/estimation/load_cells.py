@@ -25,6 +25,7 @@ class LoadCell:
         self.rise = 1.0  # the smoothed tension over the usual
         self.resistance = 1.0  # the same, with both scaled for speed
         self.surge_spread = 0.0
+        self.alarmed = False  # while it is set, the usual tension is all but frozen
         self._loaded_t = 0.0
         self._usual = self._usual_n = self._usual_age_s = 0.0
 
@@ -71,7 +72,7 @@ class LoadCell:
         else:
             # An upset must not become the new normal before anyone has seen it.
             upset = upset or abs(surge - 1) > 0.15 + 3 * self.surge_spread
-            share = blend(dt, 10 * _BASELINE_S if upset else _BASELINE_S)
+            share = blend(dt, _BASELINE_S * (100 if self.alarmed else 10 if upset else 1))
         self._usual += share * (load - self._usual)
         self._usual_n += share * (self.smooth_n - self._usual_n)
         seen = min(abs(surge - 1), 0.05 + 2 * self.surge_spread)

@@ -11,8 +11,24 @@ _FASTEST_SHIP_M_S = 15.0
 _STRONGEST_CURRENT_M_S = 1.5
 _STOPPED_LOG_M_S = 0.15
 _MAKING_WAY_M_S = 0.8
+_HARDEST_BRAKING_M_S2 = 0.1
 _FASTEST_TURN_DEG_S = 3.0
 _TRACKS_S = 16.0
+
+
+class _Dropout:
+    """A speed that fell to zero faster than a ship can stop, and has stayed there."""
+
+    def __init__(self) -> None:
+        self.on = False
+        self._last_m_s = 0.0
+
+    def update(self, speed_m_s: float | None, dt: float) -> bool:
+        if speed_m_s is not None:
+            sudden = self._last_m_s > _MAKING_WAY_M_S + _HARDEST_BRAKING_M_S2 * dt
+            self.on = abs(speed_m_s) < _STOPPED_LOG_M_S and (self.on or sudden)
+        self._last_m_s = speed_m_s or 0.0
+        return self.on
 
 
 class Motion:
@@ -26,6 +42,7 @@ class Motion:
         self.heading_deg: float | None = None
         self.trail_rad = 0.0  # the ship's heading less the gear's: the gear follows a turn late
         self._log_wrong = Latch(0.0, 5.0)
+        self._log_dropout, self._gps_dropout = _Dropout(), _Dropout()
         self._log_value: float | None = None
         self._ground_at_log_change = self._log_changed_t = 0.0
         self._log_changes, self._log_hung = 0, False
@@ -53,7 +70,13 @@ class Motion:
             for speed in map(inputs.get, (Quantity.SPEED_THROUGH_WATER_M_S, Quantity.SPEED_OVER_GROUND_M_S))
         )
         self._follow_heading(inputs, dt, layback_m)
-        if self._log_wrong.update(inputs.t, self._log_is_wrong(inputs.t, water, ground)):
+        log_dropped, gps_dropped = self._log_dropout.update(water, dt), self._gps_dropout.update(ground, dt)
+        if log_dropped and gps_dropped:  # two instruments do not fail together: she has stopped
+            log_dropped = gps_dropped = self._log_dropout.on = self._gps_dropout.on = False
+        ground = None if gps_dropped else ground
+        if self._log_wrong.update(
+            inputs.t, self._log_is_wrong(inputs.t, water, ground) or (log_dropped and ground is None)
+        ):
             water = None
         heading_deg = self.heading_deg or 0.0
         if water is not None:

@@ -1,10 +1,9 @@
 """Which part of a tow this is: from the winches where they are measured, and from the sonde where they are not."""
 
 from trawlwing.control.estimation.signals import Latch
-from trawlwing.control.estimation.winches import Winches
+from trawlwing.control.estimation.winches import ON_DECK_WARP_M, Winches
 from trawlwing.control.state import Phase
 
-_ON_DECK_WARP_M = 20.0
 _AT_SURFACE_M = 6.0
 _WORKING_WINCH_M_S = 0.3
 _HAULING_WINCH_M_S = 0.55
@@ -42,7 +41,7 @@ class PhaseTracker:
     def _from_winches(self, t: float, winches: Winches) -> Phase | None:
         if not winches.heard or winches.length_m is None:
             return None
-        if winches.length_m < _ON_DECK_WARP_M:
+        if winches.length_m < ON_DECK_WARP_M:
             return Phase.ON_DECK
         way = Phase.SHOOTING if winches.payout_m_s > 0 else Phase.HAULING
         if self.by_winches:

@@ -5,10 +5,30 @@ from collections import deque
 from trawlwing.control.estimation.inputs import Inputs
 from trawlwing.control.readings import Quantity
 
+ON_DECK_WARP_M = 20.0
+_WELL_OUT_M = 60.0
 _LONGEST_WARP_M = 10_000.0
 _FASTEST_WINCH_M_S = 4.0
 _RATE_WINDOW_S = 8.0
 _RUNNING_M_S = 0.05
+
+
+class _Counter:
+    def __init__(self) -> None:
+        self.reset = False  # it fell to about zero with the gear still out
+        self._last_m = 0.0
+        self._connected = False
+
+    def read(self, length_m: float | None, gear_is_out: bool, winches_count: bool) -> float | None:
+        """A zero from a counter that has never been seen to count is a counter that is not connected."""
+        if length_m is None or length_m > _LONGEST_WARP_M:
+            return None
+        self._connected = self._connected or length_m != 0
+        self.reset = gear_is_out and length_m < ON_DECK_WARP_M and self._last_m > _WELL_OUT_M
+        if self.reset or (length_m == 0 and not (self._connected and winches_count)):
+            return None
+        self._last_m = length_m
+        return max(length_m, 0.0)
 
 
 class Winches:
@@ -20,6 +40,7 @@ class Winches:
         self.run_from_m = 0.0  # the length at which the winches last stood still
         self.moved_t: float | None = None
         self.jumped_t: float | None = None  # a change that no winch could make: somebody typed it
+        self._port, self._starboard = _Counter(), _Counter()
         self._half_difference_m = 0.0
         self._doubted_m: float | None = None
         self._recent: deque[tuple[float, float]] = deque()
@@ -32,10 +53,16 @@ class Winches:
     def running(self) -> bool:
         return abs(self.payout_m_s) > _RUNNING_M_S
 
-    def update(self, inputs: Inputs) -> None:
-        t = inputs.t
-        self.port_m = self._length(inputs, Quantity.WARP_LENGTH_PORT_M)
-        self.starboard_m = self._length(inputs, Quantity.WARP_LENGTH_STARBOARD_M)
+    @property
+    def counter_reset(self) -> bool:
+        return self._port.reset or self._starboard.reset
+
+    def update(self, inputs: Inputs, net_depth_m: float | None) -> None:
+        t, counting = inputs.t, self.moved_t is not None
+        port_m, starboard_m = inputs.get(Quantity.WARP_LENGTH_PORT_M), inputs.get(Quantity.WARP_LENGTH_STARBOARD_M)
+        net_is_down = (net_depth_m or 0.0) > ON_DECK_WARP_M
+        self.port_m = self._port.read(port_m, net_is_down or (starboard_m or 0.0) > _WELL_OUT_M, counting)
+        self.starboard_m = self._starboard.read(starboard_m, net_is_down or (port_m or 0.0) > _WELL_OUT_M, counting)
         if self.port_m is not None and self.starboard_m is not None:
             self._half_difference_m = (self.port_m - self.starboard_m) / 2
         if self.port_m is not None:
@@ -47,13 +74,6 @@ class Winches:
         else:
             self._recent.clear()
             self.payout_m_s = 0.0
-
-    def _length(self, inputs: Inputs, quantity: Quantity) -> float | None:
-        """A zero from a counter that has never been seen to count is a counter that is not connected."""
-        length_m = inputs.get(quantity)
-        if length_m is None or length_m > _LONGEST_WARP_M or (length_m == 0 and self.moved_t is None):
-            return None
-        return max(length_m, 0.0)
 
     def _measure(self, t: float, length_m: float) -> None:
         recent = self._recent

@@ -32,7 +32,7 @@ class InputAlerts:
         self._watched = (
             _Watched("sonde", (Quantity.SONDE_DEPTH_M,), Priority.WARNING, self._sonde, Latch(0, 5)),
             _Watched("speed", speeds, Priority.WARNING, self._speed, Latch(3, 10)),
-            _Watched("warp_length", warps, Priority.WARNING, lambda: self._lost("warp_length", warps), Latch(3, 10)),
+            _Watched("warp_length", warps, Priority.WARNING, lambda: self._warps(warps), Latch(3, 10)),
             _Watched("warp_typed", (), Priority.CAUTION, self._typed, Latch(0, 0)),
             _Watched("load_cells", cells, Priority.CAUTION, lambda: self._cells(cells), Latch(14, 10)),
             _Watched("bottom_lost", seabed, Priority.WARNING, lambda: self._lost("bottom", seabed), Latch(20, 10)),
@@ -94,6 +94,10 @@ class InputAlerts:
             return Message("alert.speed_log_wrong")
         return self._lost("speed_log", (Quantity.SPEED_THROUGH_WATER_M_S,))
 
+    def _warps(self, quantities: tuple[Quantity, ...]) -> Message | None:
+        reset = self._estimator.winches.counter_reset
+        return Message("alert.counter_reset") if reset else self._lost("warp_length", quantities)
+
     def _cells(self, quantities: tuple[Quantity, ...]) -> Message | None:
         cells = self._estimator.cells
         if self._estimator.stage.phase is not Phase.UNKNOWN and (cells.port.reads_zero or cells.starboard.reads_zero):
@@ -106,4 +110,5 @@ class InputAlerts:
     def _model(self) -> Message | None:
         estimator = self._estimator
         explained = estimator.stage.warp_typed or estimator.stage.phase is not Phase.TOWING
-        return Message("alert.model") if estimator.fusion and not estimator.fusion.fits and not explained else None
+        unfit = estimator.fusion is not None and (not estimator.fusion.fits or estimator.fusion.far_out)
+        return Message("alert.model") if unfit and not explained else None

@@ -1,0 +1,105 @@
+"""Ships' instruments that fail by sending a valid number, and boats that have only some of them."""
+
+import pytest
+
+from tests.control.bridge import HOLD, SETTLED, Bridge, engaged
+from tests.control.rigs import RIG
+
+
+def engaged_without(*prefixes, **values):
+    bridge = Bridge()
+    bridge.drop(*prefixes)
+    bridge.values.update(values)
+    bridge.run(120)
+    assert bridge.run(1, HOLD).engaged
+    return bridge
+
+
+def test_a_log_that_drops_to_zero_with_no_gps_is_named_and_ridden_through():
+    bridge = engaged_without("speed_over_ground")
+    bridge.values["speed_through_water_m_s"] = 0.0
+    state = bridge.run(120)
+    assert (state.engaged, state.speed_m_s, bridge.raised) == (True, None, ["speed"])
+    assert abs(state.command_port_deg) < 3
+
+
+def test_a_gps_that_drops_to_zero_is_not_blamed_on_the_log():
+    bridge = engaged()
+    bridge.values["speed_over_ground_m_s"] = 0.0
+    state = bridge.run(120)
+    assert (state.engaged, state.speed_source, bridge.raised) == (True, "water", [])
+    assert state.run_m == pytest.approx(1.8 * state.t, rel=0.02)
+
+
+def test_a_counter_that_is_not_connected_stays_unknown_when_the_other_counts():
+    bridge = engaged_without(warp_length_starboard_m=0.0)
+    bridge.run(40, warp_length_port_m=0.25)
+    state = bridge.run(30)
+    assert (state.warp_length_port_m, state.warp_length_starboard_m) == (310, None)
+    assert state.layback_m == pytest.approx(SETTLED.layback_m + 10, abs=5)
+
+
+@pytest.mark.parametrize("sides", [["port"], ["port", "starboard"]])
+def test_a_counter_that_is_reset_with_the_net_down_is_named_and_ridden_through(sides):
+    bridge = engaged()
+    bridge.run(20, warp_length_port_m=0.1, warp_length_starboard_m=0.1)
+    bridge.values.update({f"warp_length_{side}_m": 0.0 for side in sides})
+    state = bridge.run(120)
+    assert (state.engaged, state.phase, state.warp_length_port_m) == (True, "towing", None)
+    assert [alert.message.key for alert in state.alerts] == ["alert.counter_reset"]
+
+
+def test_a_cell_that_fails_as_the_ship_speeds_up_does_not_bar_engaging_for_ever():
+    bridge = engaged()
+    bridge.values["warp_tension_port_n"] = 0.0
+    rise_n = 0.01 * SETTLED.tension_n
+    bridge.run(20, warp_tension_starboard_n=rise_n, speed_through_water_m_s=0.012, speed_over_ground_m_s=0.012)
+    assert not bridge.run(20).engaged
+    assert bridge.run(200).cannot_engage is None
+    assert bridge.alert("load_cells")
+
+
+@pytest.mark.parametrize(("port", "starboard", "alert"), [(1.7, 1.7, "snag"), (0.0, 1.4, "parted_warp")])
+def test_damage_that_lasts_does_not_become_the_usual(port, starboard, alert):
+    bridge = engaged()
+    bridge.values["warp_tension_port_n"] *= port
+    bridge.values["warp_tension_starboard_n"] *= starboard
+    bridge.run(1500)
+    assert bridge.alert(alert).state == "active"
+
+
+@pytest.mark.parametrize(
+    ("unfitted", "share", "priority"),
+    [(("warp_tension_starboard",), 0.05, "alarm"), (("warp_tension_starboard",), 0.0, "warning"), ((), 0.05, "alarm")],
+)
+def test_a_loss_of_load_is_named_with_no_other_warp_to_compare(unfitted, share, priority):
+    bridge = engaged_without(*unfitted)
+    bridge.values.update({name: share * value for name, value in bridge.values.items() if "tension" in name})
+    bridge.run(15)
+    assert bridge.alert("parted_warp").priority == priority
+
+
+def test_an_overload_that_turns_out_to_be_a_snag_is_not_shown_as_rectified():
+    bridge = engaged_without(
+        **{f"warp_tension_{side}_n": 0.9 * RIG.warp.working_load_n for side in ("port", "starboard")}
+    )
+    bridge.values.update({name: 2 * value for name, value in bridge.values.items() if "tension" in name})
+    assert [alert.id for alert in bridge.run(30).alerts if alert.priority == "alarm"] == ["snag"]
+    assert "overload" in bridge.raised
+
+
+@pytest.mark.parametrize(("height_m", "opening_m", "sounds"), [(1.0, 20.0, True), (0.0, 20.0, True), (0.0, 0.0, False)])
+def test_a_height_sensor_raises_the_seabed_alarm_with_no_sonde_unless_it_has_no_echo(height_m, opening_m, sounds):
+    bridge = Bridge()
+    bridge.drop("sonde")
+    bridge.run(20, warp_length_port_m=0.1, warp_length_starboard_m=0.1)
+    bridge.values.update(footrope_to_seabed_m=height_m, net_opening_m=opening_m)
+    bridge.run(60)
+    assert ("seabed" in bridge.raised) is sounds
+
+
+def test_a_first_depth_that_the_rig_cannot_account_for_is_a_caution():
+    bridge = Bridge()
+    bridge.values["sonde_depth_m"] = 290.0
+    bridge.run(120)
+    assert bridge.raised == ["model"]
