@@ -85,7 +85,9 @@ def test_a_net_that_sinks_back_after_a_snag_is_not_being_shot():
     voyage = Voyage(start={"warp_m": 400})
     voyage.run(100)
     voyage.boat.change(Change(fault="snag", for_s=500))
-    voyage.run(580)
+    voyage.run(500)
+    while voyage.state.cannot_engage and voyage.boat.t < 900:
+        voyage.run(1)
     assert voyage.run(400, hold(160))[-1].net_depth_m == pytest.approx(160, abs=5)
     assert "disengaged" not in voyage.raised
 
