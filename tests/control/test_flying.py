@@ -92,6 +92,17 @@ def test_a_net_that_sinks_back_after_a_snag_is_not_being_shot():
     assert "disengaged" not in voyage.raised
 
 
+def test_drag_that_comes_and_goes_while_the_sonde_is_silent_does_not_ground_the_net():
+    voyage = Voyage(seabed_m=[[0, 132]])
+    voyage.run(500, {"mode": "bottom", "clearance_m": 10})
+    voyage.boat.change(Change(fault="overload", for_s=420))
+    voyage.run(330)
+    voyage.boat.change(Change(fault="sonde_silent"))
+    truths = voyage.run(560)
+    assert voyage.state.engaged
+    assert min(truth.clearance_m for truth in truths) > 3
+
+
 def test_bottom_mode_follows_a_slope():
     truths = Voyage(seabed_m=[[0, 140], [2000, 115]]).run(900, {"mode": "bottom", "clearance_m": 15})
     assert max(abs(truth.clearance_m - 15) for truth in truths[450:]) < 1.5

@@ -12,6 +12,7 @@ _SURPRISE_SIGMAS = 3.5
 _LEANING, _RELEARN_SHARE = 1.0, 0.04
 _TRUSTED_AFTER_S = 60.0
 _TENSION_WINDOW_S = 16.0
+_FLUX_KEPT = 0.5  # from one window to the next
 _FAR_OUT = 0.35  # logarithm of the first tensions over the model's
 _WORTH_KEEPING_S = 600.0
 _USUAL_CATCH, _CATCH_LASTS_S = 0.2, 1800.0  # the drag that fish may add in that time
@@ -28,7 +29,7 @@ class Fusion:
         self._unrest, self._lasting_drag = 1.0, self.filter.drag
         self._lean = 0.0  # running mean of the misses, in standard deviations
         self._tension_sum = self._tension_s = self._tension_var = self._tension_gap = self._tension_surprise = 0.0
-        self._tension_windows = 0
+        self._tension_windows, self._drag_flux = 0, 0.0
 
     @property
     def trusted(self) -> bool:
@@ -39,6 +40,11 @@ class Fusion:
     def calm(self) -> bool:
         """It keeps up with the sonde by its own physics, and not by being dragged along."""
         return self._unrest < 20
+
+    @property
+    def drag_in_flux(self) -> bool:
+        """The load cells have contradicted the model within the last minute or so."""
+        return self._tension_surprise != 0 or self._drag_flux > 0.05**2
 
     @property
     def far_out(self) -> bool:
@@ -102,7 +108,7 @@ class Fusion:
     def hear_tension(self, tension_n: float | None, dt: float) -> None:
         """The ship's heave swamps any one reading, so the filter is given the mean over a few waves."""
         if tension_n is None:
-            self._tension_sum = self._tension_s = 0.0
+            self._tension_sum = self._tension_s = self._tension_surprise = self._drag_flux = 0.0
             return
         gear = self.filter
         self._tension_sum += dt * tension_n / gear.balance.tension_n
@@ -128,8 +134,11 @@ class Fusion:
             if lone:
                 return
             # Most likely the net's drag has changed, and perhaps a cell is failing: the sonde will decide.
-            gear.covariance[gs.CATCH, gs.CATCH] += miss**2
+            self._drag_flux = max(self._drag_flux, miss**2)
             gear.covariance[gs.CELL, gs.CELL] += (miss / 3) ** 2
+        # Drag that has jumped goes on changing for a while, and the cells' scale must not be blamed for the rest.
+        gear.covariance[gs.CATCH, gs.CATCH] += self._drag_flux
+        self._drag_flux *= _FLUX_KEPT
         gear.correct(miss, slopes, noise_var)
 
     def _admit_surprise(self, depth_m: float) -> tuple[GearFilter, float, gs.Array]:

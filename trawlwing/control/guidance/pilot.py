@@ -10,7 +10,8 @@ from trawlwing.control.estimation.gear_state import Array
 from trawlwing.control.estimation.signals import blend, clamp
 from trawlwing.control.guidance.forecast import STEPS, Forecast, Leverage, forecast, leverage
 from trawlwing.control.guidance.levelling import Levelling
-from trawlwing.control.guidance.planner import Plan, Prices, Room, plain_inversion, plan, safe_if_stopped
+from trawlwing.control.guidance.planner import Plan, Prices, Room, plain_inversion, plan
+from trawlwing.control.guidance.stopping import SOUNDED_AHEAD_M, deepest_move_m
 from trawlwing.control.guidance.target import Course, Target
 from trawlwing.control.physics.inverse import Authority
 from trawlwing.control.rig import Wing
@@ -23,8 +24,6 @@ _SMALLEST_MOVE_DEG = 0.1
 _LEVERAGE_LASTS_S = 14.0
 _SEABED_MARGIN_M, _SEABED_MARGIN_SIGMAS = 0.4, 2.0
 _SEABED_MARGIN_SURGES = 0.2
-_STOPPED_MARGIN_M, _STOPPED_SIGMAS = 0.5, 1.0
-_SOUNDED_AHEAD_M = 20.0  # the soundings are smoothed, and a plan stands for some seconds
 _NEARBY_SHARE = 0.15  # of the wing's range
 
 
@@ -80,10 +79,9 @@ class Pilot:
             margin_m = _SEABED_MARGIN_M + _SEABED_MARGIN_SIGMAS * np.minimum(sigma_m, 2 * sigma_m[0])
             margin_m += _SEABED_MARGIN_SURGES * abs(levers.per_speed_s) * estimator.motion.swing_m_s
             chosen = self._plan(wing, ahead, course._replace(floor_m=course.floor_m - margin_m), reach, now_deg)
-            sounded_m = np.interp(np.minimum(places_m, estimator.motion.run_m + _SOUNDED_AHEAD_M), places_m, floor_m)
-            aground_m = sounded_m + course.clearance_m - _STOPPED_MARGIN_M - _STOPPED_SIGMAS * sigma_m
-            aground_m -= estimator.fusion.sudden_lift_m() * ahead.response
-            move_m = safe_if_stopped(chosen.move_m, ahead, aground_m)
+            sounded_m = np.interp(np.minimum(places_m, estimator.motion.run_m + SOUNDED_AHEAD_M), places_m, floor_m)
+            aground_m = sounded_m + course.clearance_m - sigma_m
+            move_m = min(chosen.move_m, deepest_move_m(estimator.fusion, wing, ahead, reach, aground_m))
             tilt_m = self._levelling.port_deeper_m(ahead, levers, elapsed_s)
             self._steer(gear, reach, reach.depth_at(now_deg) + move_m, tilt_m)
             path_m = chosen.path_m

@@ -21,8 +21,6 @@ _FORESIGHT_LAGS = 0.4
 _FLOOR_PRICE, _CEILING_SHARE = 60.0, 0.1
 _TRUSTED_LIFT = 0.85  # of a climb, against the seabed: starting early leaves something in hand for a weak wing
 _MOST_ITERATIONS = 250
-_LEAST_RESPONSE = 0.15  # nearer than this, stopped wings would make little difference
-_STOPPED_SLACK_M = 1.5  # or the wings would follow the noise in that limit up and down
 
 # The unknowns are the deeper parts of the moves, their shallower parts, and a slack for each stretch of the horizon.
 # Limits are soft, a stretch at a time: a breach that cannot be helped now must not excuse a later one.
@@ -100,13 +98,6 @@ def plan(ahead: Forecast, course: Course, room: Room, prices: Prices) -> Plan | 
     move_m = float(solution[0] - solution[_MOVES])
     hard_up = -move_m > 0.98 * room.shallower_m and bool((unsteered_m > course.floor_m[1:]).any())
     return Plan(move_m * (1.0 if hard_up else min(1.0, _EAGERNESS * REPLAN_S / step_s)), path_m)
-
-
-def safe_if_stopped(move_m: float, ahead: Forecast, aground_m: Array) -> float:
-    """A drive can fail at any moment. So the wings are kept where, if left, they would clear the sounded seabed."""
-    answers = ahead.response > _LEAST_RESPONSE
-    most_m = float(((aground_m - ahead.unsteered_m)[answers] / ahead.response[answers]).min(initial=np.inf))
-    return min(move_m, most_m if most_m < 0 else max(most_m - _STOPPED_SLACK_M, 0.0))
 
 
 def plain_inversion(ahead: Forecast, course: Course) -> Plan:

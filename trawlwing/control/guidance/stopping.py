@@ -1,0 +1,29 @@
+"""A drive can fail at any moment, so the wings are kept where, if left, they would clear the sounded seabed."""
+
+import numpy as np
+
+from trawlwing.control.estimation.fusion import Fusion
+from trawlwing.control.estimation.gear_state import Array
+from trawlwing.control.guidance.forecast import Forecast
+from trawlwing.control.physics.inverse import Authority
+from trawlwing.control.rig import Wing
+
+SOUNDED_AHEAD_M = 20.0  # of the ship: the soundings are smoothed, and a plan stands for some seconds
+_MARGIN_M = 0.5
+_ASTRAY_DEG, _ASTRAY_S = 2.0, 2.5  # how far one wing can go the wrong way before that is seen
+_LEAST_RESPONSE = 0.15  # nearer than this, stopped wings would make little difference
+_SLACK_M = 1.5  # or the wings would follow the noise in the limit up and down
+
+
+def deepest_move_m(fusion: Fusion, wing: Wing, ahead: Forecast, reach: Authority, aground_m: Array) -> float:
+    """The most that the settled depth may change by now. `aground_m` is where the net would touch, at each step."""
+    towing = fusion.filter.towing
+    now_deg = (towing.port_deg + towing.starboard_deg) / 2
+    now_m, astray_deg = reach.depth_at(now_deg), _ASTRAY_DEG + _ASTRAY_S * wing.max_rate_deg_s
+    spare_m = aground_m - _MARGIN_M - ahead.unsteered_m
+    answers = ahead.response > _LEAST_RESPONSE
+    most_m = float((spare_m[answers] / ahead.response[answers]).min(initial=np.inf))
+    most_m -= fusion.sudden_lift_m() + reach.depth_at(now_deg - astray_deg / 2) - now_m
+    if fusion.drag_in_flux and most_m < 2 * (reach.depths_m[-1] - reach.depths_m[0]):
+        most_m = min(most_m, 0.0)  # the forecast is in doubt, and the seabed is near enough to matter
+    return most_m if most_m < 0 else max(most_m - _SLACK_M, 0.0)
