@@ -14,11 +14,11 @@ from trawlwing.simulator.trawler import Trawler
 
 
 class Voyage:
-    def __init__(self, rig=RIG, learned=None, **tables):
+    def __init__(self, rig=RIG, learned=None, control=(), **tables):
         unused = {name: {"fitted": False} for name in ("motion", "wind", "engine")}
         tables["devices"] = unused | tables.get("devices", {})
         self.boat = Trawler(Scenario.model_validate({"rig": rig, "start": {"warp_m": 300}} | tables))
-        self.pipeline = Pipeline(Setup(rig=rig, links=self.boat.links, learned=learned))
+        self.pipeline = Pipeline(Setup(rig=rig, links=self.boat.links, learned=learned, control=dict(control)))
         self.raised = []
         self.run(80)
 
@@ -67,7 +67,44 @@ def test_it_climbs_before_a_bank_and_goes_down_after_it():
     truths = voyage.run(1300, hold(115))
     assert 5 <= min(truth.clearance_m for truth in truths) < 9
     assert truths[-1].net_depth_m == pytest.approx(115, abs=1)
-    assert voyage.raised == []
+    assert voyage.raised == ["held_high"]
+
+
+def test_the_skipper_can_give_up_the_allowance_for_a_stopped_drive_to_fish_closer_up_a_slope():
+    def fished(**control):
+        voyage = Voyage(control=control, seabed_m=[[0, 150], [600, 150], [1300, 95]])
+        voyage.run(480, {"mode": "bottom", "clearance_m": 7})
+        foretold = voyage.state.outlook.path[6]
+        truths = voyage.run(200)
+        then = next(truth for truth in truths if truth.net_run_m >= truths[0].run_m + foretold[0])
+        assert then.net_depth_m == pytest.approx(foretold[1], abs=3)
+        return truths[-1].clearance_m, "held_high" in voyage.raised
+
+    (cautious_m, told), (bold_m, also_told) = fished(), fished(clear_if_drive_stops=False)
+    assert bold_m == pytest.approx(7, abs=2)
+    assert cautious_m > bold_m + 3
+    assert (told, also_told) == (True, False)
+
+
+def test_a_second_tow_begins_with_no_alert():
+    voyage = Voyage(BARE_RIG, start={"warp_m": 80}, handling={"winch_speed_m_s": 1})
+    voyage.run(100, hold(30))
+    voyage.boat.change(Change(warp_m=0))
+    voyage.run(300)
+    assert voyage.state.phase == "on_deck"
+    voyage.boat.change(Change(warp_m=150))
+    voyage.run(250)
+    assert (voyage.state.net_depth_source, voyage.raised) == ("sonde", [])
+
+
+@pytest.mark.parametrize("fault", ["overload", "warp_parted"])
+def test_a_damaged_or_overfull_net_teaches_nothing_to_the_next_tow(fault):
+    voyage = Voyage()
+    voyage.run(700, hold(105))
+    before = voyage.pipeline.learned()
+    voyage.boat.change(Change(fault=fault))
+    voyage.run(500)
+    assert voyage.pipeline.learned().net_drag_factor == pytest.approx(before.net_drag_factor, rel=0.06)
 
 
 def test_a_drive_that_fails_leaves_the_wings_where_they_clear_a_bank_already_sounded():

@@ -4,6 +4,7 @@ import pytest
 
 from tests.control.bridge import HOLD, SETTLED, Bridge, engaged
 from tests.control.rigs import RIG
+from trawlwing.control.readings import DriveState, Quantity, Reading, SchoolEcho
 
 
 def engaged_without(*prefixes, **values):
@@ -47,6 +48,9 @@ def test_a_counter_that_is_reset_with_the_net_down_is_named_and_ridden_through(s
     state = bridge.run(120)
     assert (state.engaged, state.phase, state.warp_length_port_m) == (True, "towing", None)
     assert [alert.message.key for alert in state.alerts] == ["alert.counter_reset"]
+    assert bridge.run(60, warp_length_port_m=0.5, warp_length_starboard_m=0.5).warp_length_port_m is None
+    bridge.values.update(warp_length_port_m=332.0, warp_length_starboard_m=332.0)
+    assert bridge.run(5).warp_length_port_m == 332
 
 
 def test_a_cell_that_fails_as_the_ship_speeds_up_does_not_bar_engaging_for_ever():
@@ -103,3 +107,25 @@ def test_a_first_depth_that_the_rig_cannot_account_for_is_a_caution():
     bridge.values["sonde_depth_m"] = 290.0
     bridge.run(120)
     assert bridge.raised == ["model"]
+
+
+def test_a_net_on_deck_in_shallow_water_is_not_aground():
+    bridge = Bridge()
+    bridge.values.update(sonde_depth_m=0.8, seabed_depth_m=12.0, warp_length_port_m=2.0, warp_length_starboard_m=2.0)
+    assert (bridge.run(120).phase, bridge.raised) == ("on_deck", [])
+
+
+def test_a_drive_fault_sounds_although_a_takeover_before_it_was_never_acknowledged():
+    bridge = engaged()
+    bridge.values["wing_drive_state"] = float(DriveState.LOCAL)
+    bridge.run(20)
+    bridge.values["wing_drive_state"] = float(DriveState.FAULT)
+    bridge.run(2)
+    assert (bridge.alert("wing_drive").message.key, bridge.raised) == ("drive.fault", ["wing_drive"] * 2)
+
+
+def test_a_school_seen_far_ahead_is_dropped_when_the_ship_turns_away():
+    bridge = engaged({"mode": "school"})
+    bridge.run(3, also=[Reading(Quantity.SCHOOL_DEPTH_M, 100.0, "sonar", bridge.t, echo=SchoolEcho(1500.0))])
+    assert bridge.run(20).school_depth_m == 100
+    assert bridge.run(60, heading_deg=1.0).school_depth_m is None

@@ -33,7 +33,7 @@ class Controller:
         self._wing = rig.wing if rig else None
         estimator = self._estimator = Estimator(rig, settings, learned)
         self._target = Target(estimator, settings)
-        self._pilot, self._adviser = Pilot(estimator, self._target), Adviser(estimator)
+        self._pilot, self._adviser = Pilot(estimator, self._target, settings), Adviser(estimator)
         self._drive = Drive(self._wing, estimator.inputs) if self._wing else None
         self._readiness = Readiness(estimator)
         self._helmsman = Helmsman(self._readiness, self._wing is not None)
@@ -101,6 +101,7 @@ class Controller:
             self._target.begin(helmsman.order if helmsman.mode is not Mode.STANDBY else None)
         self._planned_t, self._planned_for = t, situation
         automatic = helmsman.helm is Helm.AUTOMATIC
+        estimator.schools.follow_heading(estimator.motion.run_m, estimator.motion.heading_deg)
         estimator.schools.forget(t, estimator.motion.run_m - (estimator.layback_m or 1000.0) - 100)
         self._pilot.look_ahead(t, self._wing if automatic else None)
         picture, school = self._pilot.picture, self._target.school

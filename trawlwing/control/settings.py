@@ -11,3 +11,4 @@ class ControlSettings(Section):
     without_sonde_s: float = Field(default=600.0, ge=0, le=3600)  # how long to fly on the model
     off_depth_m: float = Field(default=10.0, gt=0, le=200)
     silence_s: float = Field(default=30.0, gt=0, le=300)
+    clear_if_drive_stops: bool = True

@@ -87,6 +87,8 @@ class Estimator:
             if t - reading.t < _STALE_SONDE_S:
                 self._hear_sonde(t, reading)
 
+        if self.stage.phase is Phase.ON_DECK:
+            self.sonde.rest(self.sonde_t)
         self.net = self._net_depth()
         track = self.sonde.track
         sonde_m = track.depth_m if track and self.net else None
@@ -130,6 +132,8 @@ class Estimator:
             if self.rig and self.motion.source and speed_m_s > TOWING_M_S:
                 self.fusion = Fusion(self.rig, self._learned, t, towing, self._just_shot)
             return
+        if self.cells.port.alarmed:
+            self.fusion.end_lesson()
         if self.winches.jumped_t == t:
             # Nobody knows whether the old number or the new one is the truth.
             gear = self.fusion.filter

@@ -23,7 +23,8 @@ class Fusion:
         self._rig, self._learned = rig, learned
         self.filter = GearFilter(rig, learned, t, towing, 0.25 if just_shot else 0.05)
         self.fixed_t: float | None = None  # when the sonde last corrected it
-        self.fits = True
+        self.fits, self._lesson_ended = True, False
+        self._lesson: Learned | None = None
         self._begun_t = self._fit_since_t = t
         self._surprises = self._last_miss_m = 0.0
         self._unrest, self._lasting_drag = 1.0, self.filter.drag
@@ -63,6 +64,8 @@ class Fusion:
 
     def learned(self) -> Learned | None:
         """None until there is enough towing on a model that fits."""
+        if self._lesson_ended:
+            return self._lesson
         towed_s = (self.fixed_t or 0.0) - self._fit_since_t
         if not self.trusted or towed_s < _WORTH_KEEPING_S:
             return None
@@ -70,10 +73,16 @@ class Fusion:
         gear = self.filter
         return gs.to_learned(gear.mean, gear.covariance, gear.model.reference_m_s, earlier_s + towed_s)
 
+    def end_lesson(self) -> None:
+        """The gear is damaged or overfull: the rest of this tow says nothing about the next."""
+        self._lesson, self._lesson_ended = self.learned(), True
+
     def advance(self, t: float, towing: Towing, guesswork: float) -> None:
         """`guesswork` is 1 with good inputs, and more when speed or warp length has had to be assumed."""
         memory_s = clamp(t - self._begun_t - 2 * _TRUSTED_AFTER_S, 1.0, _CATCH_LASTS_S)
         self._lasting_drag += blend(t - self.filter.t, memory_s) * (self.filter.drag - self._lasting_drag)
+        if self.filter.drag - self._lasting_drag > _USUAL_CATCH and self.trusted and self.drag_in_flux:
+            self.end_lesson()
         self._surprises *= exp((self.filter.t - t) / 120)
         if not self.fits and self._surprises < 0.7:
             self.fits, self._fit_since_t = True, t

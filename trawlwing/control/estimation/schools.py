@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from math import cos, floor, radians, sin
 from typing import NamedTuple
 
+from trawlwing.control.estimation.signals import turn_deg
 from trawlwing.control.orders import MAX_DEPTH_M
 from trawlwing.control.readings import Reading, SchoolEcho
 
@@ -11,6 +12,7 @@ CELL_M = 15.0
 _MOST_SCHOOLS = 40
 _GAP_CELLS = 8  # a longer gap than this is another school
 _ABEAM_M = 150.0
+_TURNED_DEG = 30.0
 _CONFIRMED_AFTER = 2
 
 
@@ -63,6 +65,7 @@ class Schools:
     def __init__(self) -> None:
         self._tracks: list[SchoolTrack] = []
         self._next_id = 1
+        self._heading_deg: float | None = None
 
     @property
     def confirmed(self) -> list[SchoolTrack]:
@@ -92,6 +95,16 @@ class Schools:
             self._tracks.append(track)
             self._next_id += 1
         track.add(t, index, place_m, depth_m, echo.thickness_m)
+
+    def follow_heading(self, run_m: float, heading_deg: float | None) -> None:
+        """After a turn, what the sonar saw far ahead is no longer on the track."""
+        if heading_deg is None or self._heading_deg is None:
+            self._heading_deg = heading_deg
+        elif abs(turn_deg(self._heading_deg, heading_deg)) > _TURNED_DEG:
+            self._heading_deg = heading_deg
+            for track in self._tracks:
+                track.cells = {index: cell for index, cell in track.cells.items() if cell.place_m < run_m + _ABEAM_M}
+            self._tracks = [track for track in self._tracks if track.cells]
 
     def forget(self, t: float, astern_of_m: float) -> None:
         """Drops what the net has passed, and what has not been seen for an hour."""

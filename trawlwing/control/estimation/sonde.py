@@ -91,6 +91,12 @@ class Sonde:
         """Whether a depth is being heard that will be believed within seconds, if it keeps up."""
         return self._rivals.any_unopposed(t)
 
+    def rest(self, t: float) -> None:
+        """On deck it may say nothing. The next tow's first depths then owe nothing to the last tow's."""
+        if self._heard_t is not None and (self._believed_t is None or self.trouble(t)):
+            self.track = self._believed_t = self._ousted = None
+            self._heard_t, self._believed_since_t, self._frozen = t, t, False
+
     def drift(self, sink_m_s: float, dt: float) -> None:
         """Tells of movement that a trusted model is sure of: a sonde that shows none of it is frozen."""
         self._drift_m += sink_m_s * dt - blend(dt, _DRIFT_FADES_S) * self._drift_m

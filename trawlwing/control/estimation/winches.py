@@ -24,10 +24,12 @@ class _Counter:
         if length_m is None or length_m > _LONGEST_WARP_M:
             return None
         self._connected = self._connected or length_m != 0
-        self.reset = gear_is_out and length_m < ON_DECK_WARP_M and self._last_m > _WELL_OUT_M
+        # It counts on from its false zero, so it is of no use until it is set again or the gear is in.
+        fell = length_m < ON_DECK_WARP_M and self._last_m > _WELL_OUT_M
+        set_again = length_m - self._last_m > _WELL_OUT_M - ON_DECK_WARP_M
+        self.reset, self._last_m = gear_is_out and (fell or (self.reset and not set_again)), length_m
         if self.reset or (length_m == 0 and not (self._connected and winches_count)):
             return None
-        self._last_m = length_m
         return max(length_m, 0.0)
 
 

@@ -17,6 +17,8 @@ _WINCH_M_S = 0.6
 _CLOSE_ENOUGH_M = 2.0
 _SHORTEST_WARP_M = 30.0
 _MOST_SPEED_CHANGE = 0.3
+# Depth goes as the length of a weightless warp, and as its square for a heavy warp with weightless doors.
+_DEPTH_EXPONENT = 1.25
 _HEAVIEST_MESSENGER = 1.5  # door weights
 
 
@@ -98,11 +100,10 @@ def advise(gear: GearFilter, reach: Authority, target_m: float, lag_s: float) ->
 
 
 def advise_by_ratio(warp_m: float, depth_m: float, target_m: float, speed_m_s: float) -> tuple[Advice, ...]:
-    """With no gear model: keep the ratio of warp to depth that the net has now."""
-    change_m = 5.0 * round(warp_m * (target_m / depth_m - 1) / 5)
-    return (
-        (_advice("warp", change_m, depth_m * (1 + change_m / warp_m), depth_m, warp_m / speed_m_s),) if change_m else ()
-    )
+    """With no gear model: scale the warp that is out now."""
+    change_m = 5.0 * round(warp_m * ((max(target_m, 0.0) / depth_m) ** (1 / _DEPTH_EXPONENT) - 1) / 5)
+    expected_m = depth_m * max(1 + change_m / warp_m, 0.0) ** _DEPTH_EXPONENT
+    return (_advice("warp", change_m, expected_m, depth_m, warp_m / speed_m_s),) if change_m else ()
 
 
 def _advice(

@@ -15,6 +15,7 @@ from trawlwing.control.guidance.stopping import SOUNDED_AHEAD_M, deepest_move_m
 from trawlwing.control.guidance.target import Course, Target
 from trawlwing.control.physics.inverse import Authority
 from trawlwing.control.rig import Wing
+from trawlwing.control.settings import ControlSettings
 
 _TRAVEL_PRICE = 0.0035  # m² of mean square error that a degree of travel is worth, on a calm day
 _TRAVEL_PRICE_PER_ERROR = 0.04  # and more when the net is being pushed about anyway
@@ -38,11 +39,12 @@ class Picture(NamedTuple):
     path_m: Array | None = None
     interval_m: Array | None = None
     reach: Authority | None = None
+    held_high: bool = False  # above the plan, in case the drive should stop
 
 
 class Pilot:
-    def __init__(self, estimator: Estimator, target: Target) -> None:
-        self._estimator, self._target = estimator, target
+    def __init__(self, estimator: Estimator, target: Target, settings: ControlSettings) -> None:
+        self._estimator, self._target, self._settings = estimator, target, settings
         self._levelling = Levelling(estimator)
         self.goal_deg: tuple[float, float] | None = None
         self.picture = Picture(np.zeros(1), 1.0, np.full(1, np.inf), None)
@@ -71,7 +73,7 @@ class Pilot:
         sigma_m = np.hypot(
             estimator.net.sigma_m if estimator.net else gear.sigma_m, ahead.response * gear.settled_sigma_m(now_deg)
         )
-        path_m = ahead.unsteered_m
+        path_m, held = ahead.unsteered_m, False
         if wing and course:
             error_m2 = min(float(gear.depth_m - course.depth_m[0]) ** 2, 4 * self._error_m2 + 1)
             self._error_m2 += blend(min(elapsed_s, 10.0), 3 * ahead.lag_s) * (error_m2 - self._error_m2)
@@ -79,14 +81,18 @@ class Pilot:
             margin_m = _SEABED_MARGIN_M + _SEABED_MARGIN_SIGMAS * np.minimum(sigma_m, 2 * sigma_m[0])
             margin_m += _SEABED_MARGIN_SURGES * abs(levers.per_speed_s) * estimator.motion.swing_m_s
             chosen = self._plan(wing, ahead, course._replace(floor_m=course.floor_m - margin_m), reach, now_deg)
-            sounded_m = np.interp(np.minimum(places_m, estimator.motion.run_m + SOUNDED_AHEAD_M), places_m, floor_m)
-            aground_m = sounded_m + course.clearance_m - sigma_m
-            move_m = min(chosen.move_m, deepest_move_m(estimator.fusion, wing, ahead, reach, aground_m))
+            move_m, path_m = chosen
+            if self._settings.clear_if_drive_stops and self._settings.seabed_clearance_m:
+                sounded_m = np.interp(np.minimum(places_m, estimator.motion.run_m + SOUNDED_AHEAD_M), places_m, floor_m)
+                aground_m = sounded_m + self._settings.seabed_clearance_m - sigma_m
+                most_m = deepest_move_m(estimator.fusion, wing, ahead, reach, aground_m)
+                if held := move_m > most_m:
+                    move_m = max(most_m, reach.depths_m[0] - reach.depth_at(now_deg))
+                    path_m = np.minimum(path_m, ahead.unsteered_m + move_m * ahead.response)
             tilt_m = self._levelling.port_deeper_m(ahead, levers, elapsed_s)
             self._steer(gear, reach, reach.depth_at(now_deg) + move_m, tilt_m)
-            path_m = chosen.path_m
         path_m, interval_m = np.maximum(path_m, 0.0), Z_95 * sigma_m
-        self.picture = Picture(places_m, speed_m_s, floor_m, course, ahead, path_m, interval_m, reach)
+        self.picture = Picture(places_m, speed_m_s, floor_m, course, ahead, path_m, interval_m, reach, held)
 
     def _leverage(self, t: float, gear: GearFilter) -> Leverage:
         if self._levers is None or gear is not self._levers_of or t - self._levers_t >= _LEVERAGE_LASTS_S:

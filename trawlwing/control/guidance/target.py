@@ -23,7 +23,6 @@ class Course(NamedTuple):
     weight: Array
     floor_m: Array  # the deepest that the mouth's centre may go
     ceiling_m: float
-    clearance_m: float  # under the footrope, at the floor
 
 
 class Target:
@@ -61,7 +60,7 @@ class Target:
             self._held_m = float(aim[0][0])
         # Where the water is too shallow for both, the seabed is the one to keep off.
         depth_m = np.minimum(np.maximum(aim[0], ceiling_m), floor_m)
-        return floor_m, Course(depth_m, aim[1], floor_m, ceiling_m, self._settings.seabed_clearance_m)
+        return floor_m, Course(depth_m, aim[1], floor_m, ceiling_m)
 
     def _shallowest_seabed(self, places_m: Array) -> Array:
         """Between the neighbouring places, so that no bank slips between two of them."""

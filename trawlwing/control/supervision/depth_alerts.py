@@ -20,6 +20,7 @@ class DepthAlerts:
         self._estimator, self._settings = estimator, settings
         self._touching, self._grounding, self._surfacing = Latch(0, 20), Latch(8, 20), Latch(8, 20)
         self._at_limit, self._off_depth, self._no_school = Latch(45, 20), Latch(30, 20), Latch(20, 0)
+        self._held_high = Latch(15, 30)
         self._grounding_in_s = self._on_depth_t = 0.0
 
     def update(
@@ -34,16 +35,20 @@ class DepthAlerts:
         ):
             conditions.append(Condition("surface", Priority.WARNING, Message("alert.surface")))
 
-        if not automatic:
+        short_m = float(picture.course.depth_m[0]) - net.depth_m if picture.course and net else 0.0
+        held = self._held_high.update(t, picture.held_high and short_m > 2 * _LEEWAY_M)
+        if not automatic or held:
             self._on_depth_t = t
-        self._off_depth.update(t, automatic and self._is_off_depth(t, picture))
+        self._off_depth.update(t, automatic and not held and self._is_off_depth(t, picture))
         if self._at_limit.update(t, automatic and out_of_reach) and not conditions:
             priority = Priority.WARNING if self._off_depth.on else Priority.CAUTION
             conditions.append(Condition("wing_limit", priority, Message("alert.wing_limit")))
         elif self._off_depth.on and not conditions and not out_of_reach:
             message = Message("alert.off_depth", {"limit_m": settings.off_depth_m})
             conditions.append(Condition("off_depth", Priority.WARNING, message))
-        if self._no_school.update(t, school_lost):
+        if held and not conditions:
+            conditions.append(Condition("held_high", Priority.CAUTION, Message("alert.held_high")))
+        if self._no_school.update(t, school_lost and estimator.stage.phase in (Phase.TOWING, Phase.UNKNOWN)):
             conditions.append(Condition("school_lost", Priority.CAUTION, Message("alert.school_lost")))
         return conditions
 
@@ -67,7 +72,8 @@ class DepthAlerts:
         if clearance_m is None and estimator.net:
             # The ground under the net was not sounded, so go by the nearest that was.
             clearance_m = float(picture.floor_m[0]) + wanted_m - estimator.net.depth_m
-        self._touching.update(t, clearance_m is not None and clearance_m < least_m)
+        in_water = estimator.stage.phase is not Phase.ON_DECK
+        self._touching.update(t, in_water and clearance_m is not None and clearance_m < least_m)
         grounding = False
         hauling_in = estimator.winches.running and estimator.winches.payout_m_s < 0  # the remedy that it would name
         if estimator.net and estimator.stage.phase is Phase.TOWING and not hauling_in:

@@ -50,6 +50,8 @@ class HelmAlerts:
 
         estimator, unfit = self._estimator, False
         if drive_trouble and Quantity.WING_DRIVE_STATE not in explained:
+            if self._drive_unfit.on and self._drive_trouble.key in _DELIBERATE and drive_trouble.key not in _DELIBERATE:
+                self._board.withdraw(_DRIVE_ID)  # a fault is news, whatever was said of the takeover before it
             self._drive_trouble = drive_trouble
             heard = estimator.inputs.age_s(Quantity.WING_DRIVE_STATE) is not None
             unfit = heard and estimator.stage.phase is not Phase.ON_DECK

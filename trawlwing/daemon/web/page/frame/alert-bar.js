@@ -11,7 +11,7 @@ const MARKS = { acknowledged: "M16 12v7m0 5v.1", rectified: "m10 19 4 4 8-9", si
 
 const ALERTS_ABOUT = {
   depth: ["sonde", "surface"],
-  target: ["off_depth"],
+  target: ["off_depth", "held_high"],
   clearance: ["seabed", "bottom_lost"],
   speed: ["speed"],
   tension: ["overload", "snag", "parted_warp", "unequal_warps", "load_cells"],
