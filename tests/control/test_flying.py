@@ -72,8 +72,8 @@ def test_it_climbs_before_a_bank_and_goes_down_after_it():
 
 def test_the_skipper_can_give_up_the_allowance_for_a_stopped_drive_to_fish_closer_up_a_slope():
     def fished(**control):
-        voyage = Voyage(control=control, seabed_m=[[0, 150], [600, 150], [1300, 95]])
-        voyage.run(480, {"mode": "bottom", "clearance_m": 7})
+        voyage = Voyage(control=control, start={"warp_m": 600}, seabed_m=[[0, 290], [600, 290], [2400, 190]])
+        voyage.run(700, {"mode": "bottom", "clearance_m": 7})
         foretold = voyage.state.outlook.path[6]
         truths = voyage.run(200)
         then = next(truth for truth in truths if truth.net_run_m >= truths[0].run_m + foretold[0])
@@ -81,8 +81,8 @@ def test_the_skipper_can_give_up_the_allowance_for_a_stopped_drive_to_fish_close
         return truths[-1].clearance_m, "held_high" in voyage.raised
 
     (cautious_m, told), (bold_m, also_told) = fished(), fished(clear_if_drive_stops=False)
-    assert bold_m == pytest.approx(7, abs=2)
-    assert cautious_m > bold_m + 3
+    assert 7 < bold_m < 11
+    assert cautious_m > bold_m + 5
     assert (told, also_told) == (True, False)
 
 

@@ -18,7 +18,7 @@ _CLOSE_ENOUGH_M = 2.0
 _SHORTEST_WARP_M = 30.0
 _MOST_SPEED_CHANGE = 0.3
 # Depth goes as the length of a weightless warp, and as its square for a heavy warp with weightless doors.
-_DEPTH_EXPONENT = 1.25
+_DEPTH_EXPONENT = 1.2
 _HEAVIEST_MESSENGER = 1.5  # door weights
 
 
