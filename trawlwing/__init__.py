@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from trawlwing.control.rig import Rig
     from trawlwing.lockstep import Lockstep
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "Lockstep", "Rig", "angle_for_depth_deg", "load_rig", "reachable_band_m", "settled_depth_m"]
 
 
