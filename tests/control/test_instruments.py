@@ -4,6 +4,7 @@ import pytest
 
 from tests.control.bridge import HOLD, SETTLED, Bridge, engaged
 from tests.control.rigs import RIG
+from trawlwing.control.physics.balance import steady_state
 from trawlwing.control.readings import DriveState, Quantity, Reading, SchoolEcho
 
 
@@ -129,3 +130,11 @@ def test_a_school_seen_far_ahead_is_dropped_when_the_ship_turns_away():
     bridge.run(3, also=[Reading(Quantity.SCHOOL_DEPTH_M, 100.0, "sonar", bridge.t, echo=SchoolEcho(1500.0))])
     assert bridge.run(20).school_depth_m == 100
     assert bridge.run(60, heading_deg=1.0).school_depth_m is None
+
+
+def test_advice_with_no_rig_file_comes_near_to_what_the_physics_gives():
+    bridge = Bridge(None)
+    bridge.values["sonde_depth_m"] = SETTLED.net_depth_m
+    bridge.run(100)
+    (advice,) = bridge.run(30, {"mode": "hold", "depth_m": 160}).advice
+    assert steady_state(RIG, 1.8, 300 + advice.change).net_depth_m == pytest.approx(160, abs=6)

@@ -142,7 +142,7 @@ class Estimator:
         self.fusion.advance(t, towing, guesswork + 200 * self.motion.trail_rad**2 + 100 * abs(towing.payout_m_s))
         # A running winch adds the friction of its sheaves to what the cells read.
         readable = self.motion.source and not self.winches.running
-        self.fusion.hear_tension(self.cells.mean_n if readable else None, dt)
+        self.fusion.tension.hear(self.fusion.filter, self.cells.mean_n if readable else None, dt)
         if trusted := self._trusted_gear():
             self.sonde.drift(trusted.net_sink_m_s, dt)
 

@@ -1,19 +1,16 @@
-"""Feeds the gear filter with believed depths and tensions, and judges whether its model fits this tow."""
+"""Feeds the gear filter with believed depths, and judges whether its model fits this tow."""
 
-from math import exp, log, sqrt
+from math import exp, sqrt
 
 from trawlwing.control.estimation import gear_state as gs
-from trawlwing.control.estimation.gear_filter import GearFilter, Towing
+from trawlwing.control.estimation.gear_filter import SURPRISE_SIGMAS, GearFilter, Towing
 from trawlwing.control.estimation.learned import Learned
 from trawlwing.control.estimation.signals import blend, clamp
+from trawlwing.control.estimation.tension_fit import TensionFit
 from trawlwing.control.rig import Rig
 
-_SURPRISE_SIGMAS = 3.5
 _LEANING, _RELEARN_SHARE = 1.0, 0.04
 _TRUSTED_AFTER_S = 60.0
-_TENSION_WINDOW_S = 16.0
-_FLUX_KEPT = 0.5  # from one window to the next
-_FAR_OUT = 0.35  # logarithm of the first tensions over the model's
 _WORTH_KEEPING_S = 600.0
 _USUAL_CATCH, _CATCH_LASTS_S = 0.2, 1800.0  # the drag that fish may add in that time
 
@@ -29,8 +26,7 @@ class Fusion:
         self._surprises = self._last_miss_m = 0.0
         self._unrest, self._lasting_drag = 1.0, self.filter.drag
         self._lean = 0.0  # running mean of the misses, in standard deviations
-        self._tension_sum = self._tension_s = self._tension_var = self._tension_gap = self._tension_surprise = 0.0
-        self._tension_windows, self._drag_flux = 0, 0.0
+        self.tension = TensionFit()
 
     @property
     def trusted(self) -> bool:
@@ -41,11 +37,6 @@ class Fusion:
     def calm(self) -> bool:
         """It keeps up with the sonde by its own physics, and not by being dragged along."""
         return self._unrest < 20
-
-    @property
-    def drag_in_flux(self) -> bool:
-        """The load cells have contradicted the model within the last minute or so."""
-        return self._tension_surprise != 0 or self._drag_flux > 0.05**2
 
     @property
     def far_out(self) -> bool:
@@ -81,7 +72,7 @@ class Fusion:
         """`guesswork` is 1 with good inputs, and more when speed or warp length has had to be assumed."""
         memory_s = clamp(t - self._begun_t - 2 * _TRUSTED_AFTER_S, 1.0, _CATCH_LASTS_S)
         self._lasting_drag += blend(t - self.filter.t, memory_s) * (self.filter.drag - self._lasting_drag)
-        if self.filter.drag - self._lasting_drag > _USUAL_CATCH and self.trusted and self.drag_in_flux:
+        if self.filter.drag - self._lasting_drag > _USUAL_CATCH and self.trusted and self.tension.in_flux:
             self.end_lesson()
         self._surprises *= exp((self.filter.t - t) / 120)
         if not self.fits and self._surprises < 0.7:
@@ -96,7 +87,7 @@ class Fusion:
         sigmas = miss_m / sqrt(variance + noise_m**2)
         if self.fixed_t is None:
             self._fit_since_t = gear.t
-        if abs(sigmas) > _SURPRISE_SIGMAS:
+        if abs(sigmas) > SURPRISE_SIGMAS:
             lone = miss_m * self._last_miss_m <= 0 and not took_over and self.fixed_t is not None
             self._last_miss_m = miss_m
             if lone:
@@ -113,42 +104,6 @@ class Fusion:
         late_var = gear.covariance[gs.DELAY, gs.DELAY] * (0.01**2 + (0.3 * slopes[gs.DELAY]) ** 2)
         gear.correct(miss_m, slopes, noise_m**2 + late_var)
         self.fixed_t = gear.t
-
-    def hear_tension(self, tension_n: float | None, dt: float) -> None:
-        """The ship's heave swamps any one reading, so the filter is given the mean over a few waves."""
-        if tension_n is None:
-            self._tension_sum = self._tension_s = self._tension_surprise = self._drag_flux = 0.0
-            return
-        gear = self.filter
-        self._tension_sum += dt * tension_n / gear.balance.tension_n
-        self._tension_s += dt
-        if self._tension_s < _TENSION_WINDOW_S:
-            return
-        gap = log(self._tension_sum / self._tension_s)
-        self._tension_sum = self._tension_s = 0.0
-        miss, slopes = gap - float(gear.mean[gs.CELL]), gear.tension_slopes()
-        if self._tension_windows:
-            share = max(1 / self._tension_windows, blend(_TENSION_WINDOW_S, 300))
-            self._tension_var += share * (min((gap - self._tension_gap) ** 2 / 2, 0.04) - self._tension_var)
-        self._tension_windows, self._tension_gap = self._tension_windows + 1, gap
-        if self._tension_windows == 1 and abs(miss) > _FAR_OUT:
-            # Either the cells or the rig file are far out, and the sonde will say which.
-            gear.doubt_drag(abs(miss) / 2)
-            gear.covariance[gs.CELL, gs.CELL] += miss**2
-        noise_var = self._tension_var + 0.01**2 + 0.1**2 / self._tension_windows**2
-        if miss**2 < _SURPRISE_SIGMAS**2 * (slopes @ gear.covariance @ slopes + noise_var):
-            self._tension_surprise = 0.0
-        else:
-            lone, self._tension_surprise = miss * self._tension_surprise <= 0, miss
-            if lone:
-                return
-            # Most likely the net's drag has changed, and perhaps a cell is failing: the sonde will decide.
-            self._drag_flux = max(self._drag_flux, miss**2)
-            gear.covariance[gs.CELL, gs.CELL] += (miss / 3) ** 2
-        # Drag that has jumped goes on changing for a while, and the cells' scale must not be blamed for the rest.
-        gear.covariance[gs.CATCH, gs.CATCH] += self._drag_flux
-        self._drag_flux *= _FLUX_KEPT
-        gear.correct(miss, slopes, noise_var)
 
     def _admit_surprise(self, depth_m: float) -> tuple[GearFilter, float, gs.Array]:
         """The sonde wins, and the blame goes to the offset so that it does not spoil what has been learned."""

@@ -16,6 +16,7 @@ from trawlwing.control.physics.wing import look_up
 from trawlwing.control.rig import Rig
 from trawlwing.units import KNOT_M_S
 
+SURPRISE_SIGMAS = 3.5
 _RELINEARISE_S = 10.0
 _DEPTHS = slice(gs.DOOR, gs.NET + 1)
 _TENSION = 2  # the row of slopes after the two depths

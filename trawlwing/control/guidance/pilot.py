@@ -44,7 +44,8 @@ class Picture(NamedTuple):
 
 class Pilot:
     def __init__(self, estimator: Estimator, target: Target, settings: ControlSettings) -> None:
-        self._estimator, self._target, self._settings = estimator, target, settings
+        self._estimator, self._target, self._clearance_m = estimator, target, settings.seabed_clearance_m
+        self._allows_for_stop = settings.clear_if_drive_stops and settings.seabed_clearance_m > 0
         self._levelling = Levelling(estimator)
         self.goal_deg: tuple[float, float] | None = None
         self.picture = Picture(np.zeros(1), 1.0, np.full(1, np.inf), None)
@@ -80,19 +81,20 @@ class Pilot:
             # Feedback will have corrected most of the far uncertainty by the time that the net gets there.
             margin_m = _SEABED_MARGIN_M + _SEABED_MARGIN_SIGMAS * np.minimum(sigma_m, 2 * sigma_m[0])
             margin_m += _SEABED_MARGIN_SURGES * abs(levers.per_speed_s) * estimator.motion.swing_m_s
-            chosen = self._plan(wing, ahead, course._replace(floor_m=course.floor_m - margin_m), reach, now_deg)
-            move_m, path_m = chosen
-            if self._settings.clear_if_drive_stops and self._settings.seabed_clearance_m:
-                sounded_m = np.interp(np.minimum(places_m, estimator.motion.run_m + SOUNDED_AHEAD_M), places_m, floor_m)
-                aground_m = sounded_m + self._settings.seabed_clearance_m - sigma_m
-                most_m = deepest_move_m(estimator.fusion, wing, ahead, reach, aground_m)
-                if held := move_m > most_m:
-                    move_m = max(most_m, reach.depths_m[0] - reach.depth_at(now_deg))
-                    path_m = np.minimum(path_m, ahead.unsteered_m + move_m * ahead.response)
+            move_m, path_m = self._plan(wing, ahead, course._replace(floor_m=floor_m - margin_m), reach, now_deg)
+            most_m = deepest_move_m(estimator.fusion, wing, ahead, reach, self._aground_m(places_m, floor_m) - sigma_m)
+            if held := self._allows_for_stop and move_m > most_m:
+                move_m = max(most_m, reach.depths_m[0] - reach.depth_at(now_deg))
+                path_m = np.minimum(path_m, ahead.unsteered_m + move_m * ahead.response)
             tilt_m = self._levelling.port_deeper_m(ahead, levers, elapsed_s)
             self._steer(gear, reach, reach.depth_at(now_deg) + move_m, tilt_m)
         path_m, interval_m = np.maximum(path_m, 0.0), Z_95 * sigma_m
         self.picture = Picture(places_m, speed_m_s, floor_m, course, ahead, path_m, interval_m, reach, held)
+
+    def _aground_m(self, places_m: Array, floor_m: Array) -> Array:
+        """The depth at which the net would touch, with the seabed taken as level beyond the ship."""
+        sounded_places_m = np.minimum(places_m, self._estimator.motion.run_m + SOUNDED_AHEAD_M)
+        return np.asarray(np.interp(sounded_places_m, places_m, floor_m) + self._clearance_m)
 
     def _leverage(self, t: float, gear: GearFilter) -> Leverage:
         if self._levers is None or gear is not self._levers_of or t - self._levers_t >= _LEVERAGE_LASTS_S:

@@ -24,6 +24,6 @@ def deepest_move_m(fusion: Fusion, wing: Wing, ahead: Forecast, reach: Authority
     answers = ahead.response > _LEAST_RESPONSE
     most_m = float((spare_m[answers] / ahead.response[answers]).min(initial=np.inf))
     most_m -= fusion.sudden_lift_m() + reach.depth_at(now_deg - astray_deg / 2) - now_m
-    if fusion.drag_in_flux and most_m < 2 * (reach.depths_m[-1] - reach.depths_m[0]):
+    if fusion.tension.in_flux and most_m < 2 * (reach.depths_m[-1] - reach.depths_m[0]):
         most_m = min(most_m, 0.0)  # the forecast is in doubt, and the seabed is near enough to matter
     return most_m if most_m < 0 else max(most_m - _SLACK_M, 0.0)
