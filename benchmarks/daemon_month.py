@@ -6,13 +6,14 @@ Each 90-minute tow is a new simulator process with a new seed, so every link is 
 and MQTT are connected, and school mode is ordered whenever it can be. The run takes days x 86400 / speed seconds. A PC
 that cannot keep that pace skips ticks and stands by, so both are reported. The first third is warm-up, in which the
 trends and caches fill; the last third is compared with the second. Needs Mosquitto. Exits 1 if anything grows,
-or a tow is missing from the log.
+or the log has more or fewer tows than were made. At 600 times, a PC that stalls for 3 s ends a tow as silent.
 """
 
 import argparse
 import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 from statistics import median
 
@@ -67,7 +68,8 @@ def tow_for(days, speed, folder, broker):
     print(
         f"{t / DAY_S:.1f} days: {len(tows)} tows made and {len(logged)} logged, engaged for {engaged_share:.0%} of the "
         f"towing; {ticks_logged(daemon)} ticks, {ticks_logged(daemon) / t:.2f} a second; "
-        f"{daemon.logbook.path.stat().st_size / 1e6:.0f} MB of log"
+        f"{daemon.logbook.path.stat().st_size / 1e6:.0f} MB of log; "
+        f"ended by {dict(Counter(tow['ended_by'] for tow in logged))}"
     )
     return tows, len(logged)
 
