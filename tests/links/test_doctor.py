@@ -154,15 +154,17 @@ async def doctor(folder, *arguments, done):
 async def test_the_command_writes_a_configuration_that_loads_and_can_be_checked_again(adapter, tmp_path):
     wing = Adapter(tmp_path / 'tty "[red]"')
     net = lines("@IIDBS,,,101.2,M,,", "VDVBW,3.5,0.0,A,3.6,0.1,A", "PSCMWLP,120000.00,300.0,M,0.0,M") * 2
+    status = lines("PTWGS,0,1.0,1.0,R,10") * 4
 
     async def both_are_read():
         await until(lambda: termios.tcgetattr(adapter.slave)[4] == termios.B9600)
         await until(lambda: termios.tcgetattr(wing.slave)[4] == termios.B19200)
-        for port in (adapter, wing):
-            await port.write(b"\r\n" * 50_000)  # more than a pty holds, so it returns once doctor is reading
+        for port, said in ((adapter, net), (wing, status)):
+            # More than a pty holds, so it returns once doctor is reading. Blanks alone would fail the speed on trial.
+            await port.write((said + b"\r\n" * 250) * 200)
         await asyncio.sleep(0.3)
 
-    async with talking(adapter, net, 9600), talking(wing, lines("PTWGS,0,1.0,1.0,R,10") * 4, 19200):
+    async with talking(adapter, net, 9600), talking(wing, status, 19200):
         ports = (adapter.path.name, wing.path, "absent")
         result = json.loads(await doctor(tmp_path, *ports, "--json", "--write", "boat.toml", done=both_are_read))
         assert [port["baud"] for port in result["ports"]] == [9600, 19200, None]
