@@ -68,6 +68,16 @@ def test_a_noisy_sonde_that_stops_changing_is_frozen(rig):
     assert state.net_depth_source == ("model" if rig else None)
 
 
+def test_a_noisy_sonde_is_found_frozen_although_its_last_depths_were_quiet_by_chance():
+    bridge, _ = settled(RIG)
+    bridge.noise_m = 0
+    for _ in range(6):
+        bridge.values["sonde_depth_m"] += 0.01
+        bridge.run(5)
+    bridge.run(90)
+    assert bridge.alert("sonde").message.values["cause_key"] == "alert.sonde.frozen"
+
+
 def test_a_coarse_sonde_on_a_steady_net_is_not_frozen_until_the_net_must_have_moved():
     bridge = Bridge()
     bridge.noise_m = 0

@@ -19,14 +19,14 @@ class SondeHabits:
         self._repeats = self._gaps = 0
         self._repeat_share = 0.5
         self._step_m = float("inf")  # the smallest change seen, which bounds its resolution
-        self._lively = False
+        self._liveliness = 0.0  # how much a repeat counts against it: not at all if its noise is under its resolution
         self._sink_m_s: float | None = None
         self._bends_m: deque[float] = deque(maxlen=41)
 
     @property
     def repeat_chance(self) -> float:
         """That a working sonde would have repeated itself as often as this one now has."""
-        return max(self._repeat_share, 0.03) ** self._repeats if self._lively else 1.0
+        return max(self._repeat_share, 0.03) ** (self._repeats * self._liveliness)
 
     def hear(self, t: float, depth_m: float) -> bool:
         """True for a new value, false for a repeat."""
@@ -51,5 +51,7 @@ class SondeHabits:
         self._sink_m_s = change_m / gap_s
         if len(self._bends_m) >= 8:
             bend_m = median(self._bends_m)
-            self._lively = min(bend_m, median(list(self._bends_m)[-5:])) > 1.5 * self._step_m
+            # The last few depths may be quiet because the net has settled, or only by chance.
+            lately = median(list(self._bends_m)[-5:]) > 1.5 * self._step_m
+            self._liveliness = 0.0 if bend_m <= 1.5 * self._step_m else 1.0 if lately else 0.5
             self.noise_m = clamp(bend_m / _MEDIAN_BEND_PER_SIGMA, 0.15, 3.0)
