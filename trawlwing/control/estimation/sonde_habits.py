@@ -26,7 +26,7 @@ class SondeHabits:
     @property
     def repeat_chance(self) -> float:
         """That a working sonde would have repeated itself as often as this one now has."""
-        return max(self._repeat_share, 0.03) ** (self._repeats * self._liveliness)
+        return float(max(self._repeat_share, 0.03) ** (self._repeats * self._liveliness))
 
     def hear(self, t: float, depth_m: float) -> bool:
         """True for a new value, false for a repeat."""
