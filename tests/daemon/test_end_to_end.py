@@ -57,9 +57,11 @@ def test_a_recorded_scanmar_tow_is_shown_and_logged(tmp_path, shared, speed):
         assert daemon.stop() == 0
     cable.pull()
 
-    assert max(depth for depth in shown if depth) == pytest.approx(320, abs=5)
+    # The sonde's deepest is 324 m. A depth carried on between pulses overshoots it, by how the ticks fall.
+    deepest_m = pytest.approx(324, abs=10)
+    assert max(depth for depth in shown if depth) == deepest_m
     (tow,), (run,) = daemon.logbook.tows(), daemon.logbook.runs()
-    assert tow["max_net_depth_m"] == pytest.approx(320, abs=5)
+    assert tow["max_net_depth_m"] == deepest_m
     assert [line["data"].encode() for line in daemon.logbook.lines(run)] == recording.splitlines()
 
 
