@@ -160,7 +160,7 @@ class Sonde:
             self._believed_since_t = t
             self._ousted = self.track if rival.patience_s >= LONGEST_LIE_S / 3 else None
         self.track, self.took_over = rival.track, True
-        self._rivals.drop_older(t, 0.0)
+        self._rivals.clear()
         return True
 
     def _patience_s(self, t: float, depth_m: float, after_silence: bool, expected: Expectation) -> float:

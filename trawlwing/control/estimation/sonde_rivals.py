@@ -46,6 +46,9 @@ class Rivals:
             for rival in self._rivals
         )
 
+    def clear(self) -> None:
+        self._rivals = []
+
     def drop_older(self, t: float, age_s: float) -> None:
         self._rivals = [rival for rival in self._rivals if t - rival.track.t < age_s]
 

@@ -7,10 +7,10 @@ from trawlwing.control.estimation.gear_state import Array
 from trawlwing.control.guidance.forecast import Forecast
 from trawlwing.control.physics.inverse import Authority
 from trawlwing.control.rig import Wing
+from trawlwing.control.supervision.drive import slack_deg
 
 SOUNDED_AHEAD_M = 20.0  # of the ship: the soundings are smoothed, and a plan stands for some seconds
 _MARGIN_M = 0.5
-_ASTRAY_DEG, _ASTRAY_S = 2.0, 2.5  # how far one wing can go the wrong way before that is seen
 _LEAST_RESPONSE = 0.15  # nearer than this, stopped wings would make little difference
 _SLACK_M = 1.5  # or the wings would follow the noise in the limit up and down
 
@@ -19,7 +19,7 @@ def deepest_move_m(fusion: Fusion, wing: Wing, ahead: Forecast, reach: Authority
     """The most that the settled depth may change by now. `aground_m` is where the net would touch, at each step."""
     towing = fusion.filter.towing
     now_deg = (towing.port_deg + towing.starboard_deg) / 2
-    now_m, astray_deg = reach.depth_at(now_deg), _ASTRAY_DEG + _ASTRAY_S * wing.max_rate_deg_s
+    now_m, astray_deg = reach.depth_at(now_deg), slack_deg(wing)
     spare_m = aground_m - _MARGIN_M - ahead.unsteered_m
     answers = ahead.response > _LEAST_RESPONSE
     most_m = float((spare_m[answers] / ahead.response[answers]).min(initial=np.inf))

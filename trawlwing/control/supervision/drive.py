@@ -21,13 +21,18 @@ _FAULT_BITS = {
 _COMMAND_TIMEOUT_BIT = DriveFault.COMMAND_TIMEOUT.value
 
 
+def slack_deg(wing: Wing) -> float:
+    """How far a wing may be from its command, and so how far it can go the wrong way before that is seen."""
+    return _FOLLOWING_DEG + _DRIVE_LAG_S * wing.max_rate_deg_s
+
+
 class _Side:
     def __init__(self, name: str, quantity: Quantity, wing: Wing) -> None:
         self.name, self.quantity, self._wing = name, quantity, wing
         self.command_deg: float | None = None
         self._anchor_deg = self._anchor_t = 0.0
         self._commands_deg: deque[float] = deque(maxlen=10)
-        self._slack_deg = _FOLLOWING_DEG + _DRIVE_LAG_S * wing.max_rate_deg_s
+        self._slack_deg = slack_deg(wing)
 
     def step(self, t: float, dt: float, measured_deg: float, goal_deg: float | None) -> float:
         """Starts from the measured angle, so engaging is bumpless, and never runs far ahead of it."""
