@@ -50,6 +50,7 @@ class Quantity(StrEnum):
     SHAFT_POWER_W = auto()
     ENGINE_SPEED_RPM = auto()
     FUEL_RATE_M3_S = auto()
+    ENGINE_LOAD_SHARE = auto()  # of the most that it can give at this speed
     SHAFT_SPEED_RPM = auto()
     PROPELLER_PITCH_SHARE = auto()  # of full pitch, negative astern
 

@@ -108,6 +108,9 @@ class State:
     command_starboard_deg: float | None = None
     drive_state: Literal["remote", "local", "fault"] | None = None
 
+    wing_spread_m: float | None = None  # between the net's wing ends
+    disproved_s: float | None = None  # at one tick only: the net depths of so many seconds before it were false
+
     order: ModeOrder | None = None  # the one that stands
     cannot_engage: Message | None = None  # why an automatic mode would be refused now
     advice: tuple[Advice, ...] = ()
