@@ -3,6 +3,7 @@
 import io
 import os
 import sys
+import warnings
 from importlib import import_module
 
 from trawlwing import __version__
@@ -72,7 +73,13 @@ def _dispatch(name: str, arguments: list[str]) -> None:
         raise InputError(f"there is no command {name!r}.{hint} See trawlwing --help.")
 
 
+def _format_warning(message: Warning | str, *_where: object, **_line: object) -> str:
+    """A user needs what is doubted, such as a figure of the rig, and not the line of code that doubts it."""
+    return f"trawlwing: warning: {message}\n"
+
+
 def main() -> None:
+    warnings.formatwarning = _format_warning
     # The matrices are tiny: more threads only spin, and would make results depend on the core count.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
