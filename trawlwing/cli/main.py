@@ -15,7 +15,7 @@ _COMMANDS = {
         "run": "Run the daemon.",
         "doctor": "Listen to ports, say what is heard and write a configuration.",
         "wing-test": "Stroke the wing drive on deck and measure it.",
-        "tows": "List, show, export and report logged tows.",
+        "tows": "List, import, export and report logged tows.",
         "learned": "Show or reset what was learned about a rig.",
     },
     "On the bench": {
