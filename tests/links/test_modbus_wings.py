@@ -81,7 +81,7 @@ async def test_a_relay_is_not_closed_while_the_other_will_not_open():
         obey = plant.coil.setValues
         plant.coil.setValues = lambda at, values: ExcCodes.DEVICE_FAILURE if at == 1 else obey(at, values)
         async with commanding(link, -20, 0):
-            await link.problem("link.unit_refuses")
+            await link.problem("link.unit_failed")
             await until(lambda: status(link)["state"] == "F")
             beat = plant.holding.values[HEARTBEAT]
             await reports(link, 2)
@@ -155,3 +155,47 @@ async def test_closing_the_link_opens_the_relays(wiring, tmp_path):
         async with driving(port, "relays") as link, commanding(link, 20, -20):
             await until(lambda: plant.relays == [True, False, False, True])
         assert plant.relays == OFF
+
+
+def refusing(plant, code, *functions):
+    """Gives the list of the functions that were refused."""
+    device, refused = plant.context[1], []
+    obey = device.setValues
+
+    def write(function, address, values):
+        if function not in functions:
+            return obey(function, address, values)
+        refused.append(function)
+        return code
+
+    device.setValues = write
+    return refused
+
+
+@pytest.mark.parametrize(("kind", "wiring", "lacking"), [("setpoint", "tcp", [6]), ("relays", "rtu", [5, 6])])
+async def test_a_drive_with_no_function_for_single_writes_is_driven(kind, wiring, lacking, tmp_path):
+    plant = Plant()
+    plant.coil.values[4] = True  # another machine's, next to ours
+    refused = refusing(plant, ExcCodes.ILLEGAL_FUNCTION, 5, 6)
+    async with serving(plant, wiring, tmp_path, kind) as (port, _), driving(port, kind) as link:
+        async with commanding(link, 2, -1):
+            await until(lambda: is_near(plant, 2, -1) and plant.holding.values[HEARTBEAT] > 3)
+        assert (status(link)["state"], link.status.problem) == ("R", None)
+    assert refused == lacking
+    assert plant.coil.values[4]
+
+
+@pytest.mark.parametrize(
+    ("code", "key", "cause"),
+    [
+        (ExcCodes.ILLEGAL_FUNCTION, "link.unit_lacks_function", "does not accept function 16"),
+        (ExcCodes.ILLEGAL_VALUE, "link.unit_refuses_value", "refuses the value"),
+        (ExcCodes.DEVICE_BUSY, "link.unit_busy", "too busy"),
+        (ExcCodes.MEMORY_PARITY_ERROR, "link.unit_exception", "exception 8"),
+    ],
+)
+async def test_a_refused_write_is_named_by_its_cause(code, key, cause):
+    plant = Plant()
+    refusing(plant, code, 6, 16)
+    async with serving(plant, kind="setpoint") as (port, _), driving(port, "setpoint") as link, commanding(link, 2, 2):
+        assert cause in await link.problem(key)

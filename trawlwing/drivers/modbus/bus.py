@@ -14,7 +14,11 @@ from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU, bit_message, register_message
 from pymodbus.pdu.diag_message import ReturnQueryDataRequest
 
+from trawlwing.control.messages import Message
+from trawlwing.drivers.links.address import Kind
+from trawlwing.drivers.links.config import LinkConfig
 from trawlwing.drivers.links.wires import Wire
+from trawlwing.drivers.modbus.config import ModbusConfig
 from trawlwing.drivers.modbus.registers import Cell, Contents, Table
 
 _READS: dict[Table, Callable[..., ModbusPDU]] = {
@@ -26,7 +30,17 @@ _READS: dict[Table, Callable[..., ModbusPDU]] = {
 _LAST_READ_FUNCTION = 4
 _REFUSAL = 0x80
 _GATEWAY_CODES = (0x0A, 0x0B)  # a gateway's ways to say that the unit behind it is silent
+_ILLEGAL_FUNCTION = 1
+_REFUSALS = {
+    _ILLEGAL_FUNCTION: "link.unit_lacks_function",
+    2: "link.unit_refuses",
+    3: "link.unit_refuses_value",
+    4: "link.unit_failed",
+    5: "link.unit_busy",
+    6: "link.unit_busy",
+}
 _FRAME_BYTES = 260
+_TCP_HEADER_BYTES = 7
 _FORGOTTEN_S = 2.0  # after this, a unit that ignores loopback tests is taken to have dropped a request
 _REPLACED_S = 30.0  # and after this, one that used to answer them
 
@@ -34,11 +48,18 @@ _REPLACED_S = 30.0  # and after this, one that used to answer them
 class DeviceError(Exception):
     """A unit gave no answer, or refused with this exception code."""
 
-    def __init__(self, unit: int, address: int, code: int | None = None) -> None:
-        super().__init__(unit, address, code)
-        self.unit = unit
-        self.address = address
+    def __init__(self, request: ModbusPDU, code: int | None = None) -> None:
+        super().__init__(request, code)
+        self._request = request
         self.code = None if code in _GATEWAY_CODES else code
+
+    def explain(self, link: str, port: str) -> Message:
+        request = self._request
+        values: dict[str, float | str] = {"link": link, "port": port, "unit": request.dev_id}
+        if self.code is None:
+            return Message("link.unit_silent", values)
+        values |= {"address": request.address, "function": request.function_code, "code": self.code}
+        return Message(_REFUSALS.get(self.code, "link.unit_exception"), values)
 
 
 class Bus:
@@ -50,6 +71,7 @@ class Bus:
         self._decoder = DecodePDU(is_server=False)
         self._received = b""
         self._number = 0
+        self._lacking: set[tuple[int, int]] = set()  # a unit, and a function for single writes that it lacks
 
     async def read(self, cells: Iterable[Cell]) -> Contents:
         """Neighbours are read in one request, so that a number and its sign bit are of the same instant."""
@@ -61,11 +83,31 @@ class Bus:
         return contents
 
     async def write_coil(self, unit: int, address: int, on: bool) -> None:
-        await self._ask(bit_message.WriteSingleCoilRequest(dev_id=unit, address=address, bits=[on]))
+        await self._write_one(
+            bit_message.WriteSingleCoilRequest(dev_id=unit, address=address, bits=[on]),
+            bit_message.WriteMultipleCoilsRequest(dev_id=unit, address=address, bits=[on]),
+        )
 
     async def write_registers(self, unit: int, address: int, words: list[int]) -> None:
-        single, several = register_message.WriteSingleRegisterRequest, register_message.WriteMultipleRegistersRequest
-        await self._ask((single if len(words) == 1 else several)(dev_id=unit, address=address, registers=words))
+        single = register_message.WriteSingleRegisterRequest(dev_id=unit, address=address, registers=words)
+        several = register_message.WriteMultipleRegistersRequest(dev_id=unit, address=address, registers=words)
+        await (self._write_one(single, several) if len(words) == 1 else self._ask(several))
+
+    async def _write_one(self, single: ModbusPDU, several: ModbusPDU) -> None:
+        """Some units have only the function that writes several values. Others have only the one for a single value."""
+        function = single.dev_id, single.function_code
+        if function not in self._lacking:
+            try:
+                await self._ask(single)
+            except DeviceError as error:
+                if error.code != _ILLEGAL_FUNCTION:
+                    raise
+            else:
+                return
+        # A unit that is not ready refuses both alike, so the choice is kept only for as long as it works.
+        self._lacking.discard(function)
+        await self._ask(several)
+        self._lacking.add(function)
 
     async def _ask(self, request: ModbusPDU) -> ModbusPDU:
         try:
@@ -73,19 +115,21 @@ class Bus:
                 answer = await self._exchange(request)
         except TimeoutError:
             if deadline.expired():
-                raise DeviceError(request.dev_id, request.address) from None
+                raise DeviceError(request) from None
             raise
         if answer[0] & _REFUSAL:
-            raise DeviceError(request.dev_id, request.address, answer[1])
+            raise DeviceError(request, answer[1])
         reply = self._decoder.decode(answer)
         if reply is None:
-            raise DeviceError(request.dev_id, request.address)
+            raise DeviceError(request)
         return reply
 
     async def _exchange(self, request: ModbusPDU) -> bytes:
         framer = FramerSocket(self._decoder)
         request.transaction_id = self._next_number()
-        self._wire.write(framer.buildFrame(request))
+        frame = framer.buildFrame(request)
+        shapes = _shapes(request, frame[_TCP_HEADER_BYTES:])
+        self._wire.write(frame)
         while True:
             if len(header := self._received[:6]) == 6 and (any(header[2:5]) or header[5] < 3):
                 raise OSError(errno.EPROTO, "this is not Modbus TCP")
@@ -94,7 +138,7 @@ class Bus:
             if not used:
                 self._received += await self._wire.read(_FRAME_BYTES)
             elif number == request.transaction_id and any(
-                answer.startswith(start) and len(answer) == size for start, size in _shapes(request)
+                answer.startswith(start) and len(answer) == size for start, size in shapes
             ):
                 return answer
 
@@ -129,7 +173,7 @@ class RtuBus(Bus):
         except DeviceError as error:
             if error.code is None:
                 if time.monotonic() - owed_since < (_REPLACED_S if unit in self._answers_tests else _FORGOTTEN_S):
-                    raise DeviceError(unit, request.address) from None
+                    raise DeviceError(request) from None
                 self._answers_tests.discard(unit)
                 return
         self._answers_tests.add(unit)
@@ -148,7 +192,7 @@ class RtuBus(Bus):
             if reading and not self._echoes and received.startswith(frame):
                 self._echoes = True
                 self._answers_tests.clear()
-            answer = _find_answer(received.removeprefix(frame) if self._echoes else received, request)
+            answer = _find_answer(received.removeprefix(frame) if self._echoes else received, request, frame)
         if reading:
             self._owed_since[request.dev_id] = None
         return answer
@@ -161,15 +205,24 @@ class RtuBus(Bus):
                 await asyncio.sleep(self._gap_s)
 
 
-def _shapes(request: ModbusPDU) -> tuple[tuple[bytes, int], ...]:
-    """How the answer starts and how long it is, and the same for a refusal."""
+def bus_on(wire: Wire, link: LinkConfig, modbus: ModbusConfig) -> Bus:
+    if modbus.framing_on(is_serial=link.address.kind is Kind.SERIAL) == "rtu":
+        return RtuBus(wire, modbus.timeout_s, link.baud)
+    return Bus(wire, modbus.timeout_s)
+
+
+def _shapes(request: ModbusPDU, sent: bytes) -> tuple[tuple[bytes, int], ...]:
+    """How the answer starts and how long it is, and the same for a refusal.
+
+    A request is never encoded twice: pymodbus pads its coils to eight the first time.
+    """
     function, size = request.function_code, request.get_response_pdu_size()
-    start = bytes([size - 2]) if function <= _LAST_READ_FUNCTION else request.encode()[:4]
+    start = bytes([size - 2]) if function <= _LAST_READ_FUNCTION else sent[1:5]
     return (bytes([function]) + start, size), (bytes([function | _REFUSAL]), 2)
 
 
-def _find_answer(received: bytes, request: ModbusPDU) -> bytes | None:
-    for start, size in _shapes(request):
+def _find_answer(received: bytes, request: ModbusPDU, sent: bytes) -> bytes | None:
+    for start, size in _shapes(request, sent[1:]):
         at = -1
         while (at := received.find(bytes([request.dev_id]) + start, at + 1)) >= 0:
             frame = received[at : at + size + 3]

@@ -10,6 +10,8 @@ from trawlwing.drivers.modbus.registers import Cell, Contents, Counts, Flag, Mea
 from trawlwing.schema import Section
 from trawlwing.units import KILOGRAM_N
 
+_OVERTRAVEL_DEG = 10.0  # an angle further than this outside the limits is a broken sensor
+
 
 class LoadCell(Counts):
     side: Literal["port", "starboard"]
@@ -88,9 +90,19 @@ class WingDrive(Section):
         return self
 
     @property
+    def flags(self) -> dict[str, Flag]:
+        return {key: part for key, part in self if isinstance(part, Flag)}
+
+    @property
     def inputs(self) -> list[Cell]:
-        flags = (self.local, self.fault, self.overcurrent, self.overtemperature, self.end_stop)
-        return self.angle.cells + [flag.cell for flag in flags if flag]
+        return self.angle.cells + [flag.cell for flag in self.flags.values()]
+
+    def angle_deg(self, contents: Contents) -> float | None:
+        """None if the sensor is faulty."""
+        angle_deg = self.angle.value(contents)
+        if angle_deg is None or not self.min_deg - _OVERTRAVEL_DEG <= angle_deg <= self.max_deg + _OVERTRAVEL_DEG:
+            return None
+        return angle_deg
 
     @property
     def outputs(self) -> list[Cell]:
@@ -117,14 +129,28 @@ class ModbusConfig(Section):
     def _check(self) -> Self:
         if (self.port_wing is None) != (self.starboard_wing is None):
             raise ValueError("give both port_wing and starboard_wing")
-        if not (self.load_cell or self.sensor or self.wings):
+        if not (self.sensors or self.wings):
             raise ValueError("there is nothing to poll: give a load_cell, a sensor or the wings")
         written = [cell for wing in self.wings for cell in wing.outputs]
         written += {wing.heartbeat for wing in self.wings if wing.heartbeat}  # the wings may share one
         for cell in written:
             if written.count(cell) > 1:
                 raise ValueError(f"{cell.table} {cell.address} of unit {cell.unit} has two jobs: give each its own")
+        self.framing_on(is_serial=False)
         return self
+
+    def framing_on(self, is_serial: bool) -> Literal["rtu", "tcp"]:
+        """Raises ValueError if the map cannot be used with it."""
+        framing = self.framing or ("rtu" if is_serial else "tcp")
+        cells = [cell for sensor in self.sensors for cell in sensor.cells]
+        cells += [cell for wing in self.wings for cell in (*wing.inputs, *wing.outputs, wing.heartbeat) if cell]
+        if framing == "rtu" and any(cell.unit == 0 for cell in cells):
+            raise ValueError("unit 0 is for Modbus TCP only. On RTU it addresses every device: give the device's own")
+        return framing
+
+    @property
+    def sensors(self) -> tuple[LoadCell | Sensor, ...]:
+        return (*self.load_cell, *self.sensor)
 
     @property
     def wings(self) -> tuple[WingDrive, ...]:

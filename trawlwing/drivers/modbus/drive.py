@@ -12,7 +12,6 @@ from trawlwing.drivers.modbus.motors import Motor, MotorError, Positioner, Relay
 from trawlwing.drivers.modbus.registers import Contents, Flag
 from trawlwing.drivers.wing_protocol import COMMAND_TIMEOUT_S, status_sentence
 
-_OVERTRAVEL_DEG = 10.0  # an angle further than this outside the limits is a broken sensor
 _STOPPING_FAULTS = DriveFault.OVERCURRENT | DriveFault.OVERTEMPERATURE | DriveFault.ANGLE_SENSOR
 _FAILURES_TO_TRIP = 3
 
@@ -29,14 +28,13 @@ class _Wing:
         def is_set(flag: Flag | None) -> bool:
             return flag is not None and flag.is_set(contents)
 
-        config, angle_deg = self.config, self.config.angle.value(contents)
-        sane = angle_deg is not None and -_OVERTRAVEL_DEG <= angle_deg - self.limited(angle_deg) <= _OVERTRAVEL_DEG
-        self.angle_deg = angle_deg if sane else None
+        config = self.config
+        self.angle_deg = config.angle_deg(contents)
         self.faults = DriveFault(
             DriveFault.OVERCURRENT * is_set(config.overcurrent)
             | DriveFault.OVERTEMPERATURE * is_set(config.overtemperature)
             | DriveFault.END_STOP * is_set(config.end_stop)
-            | DriveFault.ANGLE_SENSOR * (not sane)
+            | DriveFault.ANGLE_SENSOR * (self.angle_deg is None)
         )
         self.local = is_set(config.local)
         self.faulty = is_set(config.fault) or bool(self.faults & _STOPPING_FAULTS)

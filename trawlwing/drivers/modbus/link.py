@@ -11,8 +11,8 @@ from trawlwing.control.messages import Message
 from trawlwing.drivers.links.address import Kind
 from trawlwing.drivers.links.base import Clock, Link, LinkStatus, OnLine
 from trawlwing.drivers.links.config import LinkConfig
-from trawlwing.drivers.links.wires import Wire, open_wire
-from trawlwing.drivers.modbus.bus import Bus, DeviceError, RtuBus
+from trawlwing.drivers.links.wires import open_wire
+from trawlwing.drivers.modbus.bus import Bus, DeviceError, bus_on
 from trawlwing.drivers.modbus.config import LoadCell, ModbusConfig, Sensor
 from trawlwing.drivers.modbus.drive import Drive
 from trawlwing.drivers.modbus.motors import MotorError
@@ -42,8 +42,7 @@ class ModbusLink(Link):
         self._drive = Drive(*modbus.wings) if modbus.wings else None
         self._reported_t = 0.0
         self._jobs = [_Job(partial(self._work_drive, self._drive), _DRIVE_PAUSE_S)] if self._drive else []
-        sensors: list[LoadCell | Sensor] = [*modbus.load_cell, *modbus.sensor]
-        self._jobs += [_Job(partial(self._poll, one), modbus.poll_s, _line(one, None, [])) for one in sensors]
+        self._jobs += [_Job(partial(self._poll, one), modbus.poll_s, _line(one, None, [])) for one in modbus.sensors]
 
     @property
     def status(self) -> LinkStatus:
@@ -61,18 +60,13 @@ class ModbusLink(Link):
     async def _serve(self) -> None:
         async with open_wire(self.config) as wire:
             self._opened()
-            bus = self._bus(wire)
+            bus = bus_on(wire, self.config, self._modbus)
             try:
                 await self._work_until_silent(bus)
             finally:
                 if self._drive:
                     with suppress(TimeoutError):
                         await asyncio.wait_for(self._drive.let_go(bus), COMMAND_TIMEOUT_S)
-
-    def _bus(self, wire: Wire) -> Bus:
-        framing = self._modbus.framing or ("rtu" if self.config.address.kind is Kind.SERIAL else "tcp")
-        timeout_s = self._modbus.timeout_s
-        return RtuBus(wire, timeout_s, self.config.baud) if framing == "rtu" else Bus(wire, timeout_s)
 
     async def _work_until_silent(self, bus: Bus) -> None:
         is_serial, silent_since_t = self.config.address.kind is Kind.SERIAL, time.monotonic()
@@ -115,9 +109,7 @@ class ModbusLink(Link):
     def _explain(self, error: DeviceError | MotorError) -> Message:
         if isinstance(error, MotorError):
             return self._message(error.key, side_key=f"side.{error.side}")
-        if error.code is None:
-            return self._message("link.unit_silent", unit=error.unit)
-        return self._message("link.unit_refuses", unit=error.unit, address=error.address, code=error.code)
+        return error.explain(self.name, self.config.port)
 
 
 def _line(sensor: LoadCell | Sensor, value: float | None, words: list[int]) -> str:

@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from trawlwing.schema import Section
 
 Table = Literal["holding", "input", "coil", "discrete"]
-Unit = Annotated[int, Field(ge=1, le=255)]  # on RTU, 0 would write to every unit
+Unit = Annotated[int, Field(ge=0, le=255)]
 Offset = Annotated[int, Field(ge=0, le=65534)]  # counted from 0, as on the wire
 Bit = Annotated[int, Field(ge=0, le=15)]
 
