@@ -124,6 +124,7 @@ class SchoolEcho(NamedTuple):
     bearing_deg: float = 0.0  # clockwise from the bow
     thickness_m: float | None = None
     strength_db: float | None = None
+    from_north: bool = False  # the bearing is true, so the heading must be taken from it
 
 
 class Reading(NamedTuple):
