@@ -14,6 +14,7 @@ _COMMANDS = {
     "On the boat": {
         "run": "Run the daemon.",
         "doctor": "Listen to ports, say what is heard and write a configuration.",
+        "rig": "Describe the gear, write a rig file and print its warp table.",
         "wing-test": "Stroke the wing drive on deck and measure it.",
         "tows": "List, import, export and report logged tows.",
         "learned": "Show or reset what was learned about a rig.",

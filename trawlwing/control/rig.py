@@ -114,11 +114,9 @@ class UsualTow(Section):
     depth_m: float | None = Field(default=None, gt=0, le=10_000)  # as the sonde reads it
 
     @model_validator(mode="after")
-    def _check_pairs(self) -> Self:
+    def _check_depth(self) -> Self:
         if self.depth_m and not self.warp_m:
-            raise ValueError("depth_m needs the warp_m that gave it")
-        if self.warp_m and not (self.depth_m or self.tension_t):
-            raise ValueError("warp_m needs the depth_m or the tension_t that it gave")
+            raise ValueError("a depth needs the warp that gave it: add usual_tow.warp_m, or remove usual_tow.depth_m")
         return self
 
 
@@ -153,6 +151,11 @@ class Rig(Section):
             for doubt in rig_checks.unlikely(rig):
                 warnings.warn(doubt, rig_checks.UnlikelyRigWarning, stacklevel=1)
         return rig
+
+    @field_validator("usual_tow", mode="before")
+    @classmethod
+    def _drop_if_empty(cls, table: object) -> object:
+        return None if table == {} else table
 
     @field_validator("estimated")
     @classmethod

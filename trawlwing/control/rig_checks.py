@@ -23,6 +23,7 @@ _STRONGEST_ROPE = 2.0  # times the usual breaking load, for compacted wire and h
 _MOST_TIMES_SOLID_STEEL = 2.0  # a weight that was only guessed badly still loads, with a warning
 _LEAST_DRUM_M = 10.0
 _MISMATCH = 5.0  # the published gears are all within a factor of 3 of each rule of thumb
+_GROSS_MISMATCH = 50.0  # a diameter in centimetres makes 100
 _SPEED_RANGE_KN = 2.0, 6.0
 _MOST_TOW_MISS = 0.2
 
@@ -63,20 +64,26 @@ def _impossible_gear(rig: "Rig") -> Iterator[str]:
             f"warp.diameter_mm is {mm:g} and {_door_as_stated(rig)}: the door alone would break the warp. "
             f"Were inches or centimetres meant for the warp? Then write {25.4 * mm:.3g} or {10 * mm:.3g}."
         )
+    _, by_mouth_m2, by_warp_m2 = rig_estimates.net_drag_measures_m2(rig, 0.0)
+    if by_mouth_m2 > _GROSS_MISMATCH * by_warp_m2:
+        yield (
+            f"warp.diameter_mm is {mm:g} and net.mouth_height_m is {rig.net.mouth_height_m:g}: no such warp can tow "
+            "such a net. Is the warp in inches or centimetres, or the mouth in feet? Give millimetres and metres."
+        )
     if warp.weight_in_water_kg_per_m > _MOST_TIMES_SOLID_STEEL * ropes.solid_steel_kg_per_m(mm):
         yield (
             f"warp.weight_in_water_kg_per_m is {warp.weight_in_water_kg_per_m:g}, far more than a solid steel bar of "
-            f"{mm:g} mm weighs. Is it the weight of 100 m, or in newtons? Is the diameter in millimetres?"
+            f"{mm:g} mm weighs. Is it the weight of 100 m, or in newtons? Check the diameter too."
         )
     if door.weight_in_air_kg and door_kg > door.weight_in_air_kg:
-        yield "door.weight_in_water_kg is more than door.weight_in_air_kg. Are they the wrong way round?"
+        yield "door.weight_in_water_kg is more than door.weight_in_air_kg. Are they the wrong way round? Change one."
     if (load_kg := warp.working_load_kg) and load_kg < min(_MOST_WORKING_TONNES, door_kg):
         yield (
             f"warp.working_load_kg is {load_kg:g}, less than a door weighs. "
             f"Were tonnes meant? Then write {1000 * load_kg:g}."
         )
     if warp.length_m and warp.length_m < _LEAST_DRUM_M:
-        yield f"warp.length_m is {warp.length_m:g}, too short to tow on. Were kilometres meant?"
+        yield f"warp.length_m is {warp.length_m:g}, too short to tow on. Were kilometres meant? Give metres."
 
 
 def _impossible_tow(rig: "Rig", tow: "UsualTow | None") -> Iterator[str]:
@@ -86,17 +93,17 @@ def _impossible_tow(rig: "Rig", tow: "UsualTow | None") -> Iterator[str]:
     if tow.tension_t and 1000 * tow.tension_t > _STRONGEST_ROPE * ropes.breaking_load_kg(mm):
         yield (
             f"usual_tow.tension_t is {tow.tension_t:g} tonnes, which would break a warp of {mm:g} mm. "
-            "Were kilograms or kilonewtons meant?"
+            "Were kilograms or kilonewtons meant? A tonne is 1000 kg, or 9.8 kN."
         )
     if tow.warp_m and tow.depth_m and tow.depth_m > tow.warp_m + rig.bridle.length_m:
         yield (
             f"usual_tow.depth_m is {tow.depth_m:g}, deeper than {tow.warp_m:g} m of warp can reach. "
-            "Are they the wrong way round, or is the warp in fathoms or the depth in feet?"
+            "Are they the wrong way round, or is the warp in fathoms or the depth in feet? Give both in metres."
         )
     if tow.warp_m and drum_m and tow.warp_m > drum_m:
         yield (
             f"usual_tow.warp_m is {tow.warp_m:g}, but warp.length_m puts only {drum_m:g} m on the drum. "
-            "Is one of them in fathoms or feet?"
+            "Is one of them in fathoms or feet? Give both in metres."
         )
 
 

@@ -15,7 +15,7 @@ _STEEL_KG_PER_M = 0.0033  # six-strand wire rope weighs 0.0035 to 0.0039 in air
 _FIBRE_KG_PER_M = 0.00005  # bare HMPE just floats; with a cover it just sinks
 _SOLID_STEEL_KG_PER_M = 0.0054
 _BREAKING_LOAD_KG = 60.0  # 588 N for wire of grade 1770, and 580 N for HMPE
-_FIBRE_WORKING_LOAD_KG = 20.0  # a third of the breaking load: less than for steel, as fibre creeps and chafes
+_FIBRE_WORKING_LOAD_KG = 25.0  # as for wire of the same size, which is as strong
 _FIBRE_STIFFNESS_N = 33_000.0  # 57 times the breaking load
 
 # For each kg/m in water, since a wire's weight tells how much steel is in it.

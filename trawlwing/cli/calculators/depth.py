@@ -52,6 +52,9 @@ def answer(options: Options) -> Sheet:
         )
     if options.target is not None:
         _target(sheet, rig, speed_m_s, options)
+    sheet.detail("estimated", sorted(rig.estimated))
+    if rig.estimated:
+        sheet.notes.append(f"Estimated, not stated in the rig file: {', '.join(sorted(rig.estimated))}.")
     sheet.notes.append("From the rig file alone, which can miss by a third of the depth. See trawlwing calibrate.")
     sheet.panels.append(lambda axes: _draw(axes, rig, speed_m_s, options))
     return sheet
