@@ -91,7 +91,7 @@ def keys_of(model, but=()):
 
 
 def test_the_manual_names_every_key_and_its_rig_is_sound():
-    manual = "".join((ROOT / "docs" / page).read_text() for page in ("configuration.md", "mqtt.md"))
+    manual = "".join((ROOT / "docs" / page).read_text() for page in ("configuration.md", "mqtt.md", "rig.md"))
     keys = [*keys_of(Config, but=["links"]), *keys_of(Rig)]
     assert [key for key in keys if not re.search(rf"`[\[\w.]*\b{key}\b[\].\w]*`", manual)] == []
     rig = next(block for block in re.findall(r"```toml\n(.*?)```", manual, re.DOTALL) if "[bridle]" in block)

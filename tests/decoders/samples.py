@@ -26,6 +26,19 @@ SAMPLES = {
     "$GPGLL,3506.000,N,12903.000,E": PLACE,
     "$GPVTG,72.0,T,,M,,N,6.482,K*": TRACK,
     "$HEHDT,181.5,T*": {"heading_deg": 181.5},
+    "$GNTHS,181.5,A*": {"heading_deg": 181.5},
+    "$SDDBK,,f,214.5,M,,F*": {"seabed_depth_m": 214.5},
+    "$01TEH,66.0,m*": {"headrope_to_seabed_m": 66},
+    "$PSIMMDS,02:15:00,14:03:26,AT 2,V,3506.000,N,12903.000,E,1200,M,080,P,125,M,001.0,N,270,D,900,A,080,A*": {
+        "school_depth_m": 125
+    },
+    "$IIMTW,9.5,C*": {"water_temperature_c": 9.5},
+    "$PSIMS1,714,M,700,M,250.0,T,88.5,M,021500*": {
+        "sensor_slant_range_m": 714,
+        "sensor_range_m": 700,
+        "sensor_bearing_true_deg": 250,
+        "door_spread_m": 88.5,
+    },
     "$HCHDM,181.5,M*": {"heading_magnetic_deg": 181.5},
     "$HCHDG,3.0,1.0,E,8.5,W*": {"heading_magnetic_deg": 4, "heading_deg": 355.5},
     "$VDVBW,3.1,0.2,A,4.0,-3.0,A*": {"speed_through_water_m_s": 3.1 * KN, "speed_over_ground_m_s": 5 * KN},

@@ -52,6 +52,18 @@ def test_the_devices_opinion_is_passed_on_and_nothing_is_second_guessed(text, va
         "$GPGLL,9506.000,N,12903.000,E*",
         "$VDVBW,3.1,0.2,V,4.0,0.0,V*",
         "$HEHDT,511.0,T*",
+        "$GPRMC,021500.00,A,3506.000,N,12903.000,E,3.5,72.0,140326,,,S*",
+        "$GPGGA,021500.00,3506.000,N,12903.000,E,8,09,0.9,11.0,M,,M,,*",
+        "$GNGNS,021500.00,3506.000,N,12903.000,E,SN,09,0.9,11.0,,,*",
+        "$GPGLL,3506.000,N,12903.000,E,021500,A,S*",
+        "$GPVTG,72.0,T,,M,3.5,N,6.5,K,S*",
+        "$GNTHS,181.5,V*",
+        "$PSIMMDS,02:15:00,14:03:26,AT 2,N,3506.000,N,12903.000,E,1200,M,080,P,125,M,001.0,N,270,D,900,A,080,A*",
+        "$PSIMMDS,02:15:00,14:03:26,AT 2,V,3506.000,N,12903.000,E,1200,M,080,P,125,,001.0,N,270,D,900,A,080,A*",
+        "$GNTHS,181.5,S*",
+        "$PSCMSM2,021500.00,V,TS,1,H,0.00,15*",
+        "$MPMSD,T,HR,3,DTB,m,0.00*",
+        "$01TEH,0.0,m*",
         "$WIMWV,40,R,36,K,V*",
         "$IIHRM,4.25,7.5,6.0,5.0,V*",
         "@SSTPP,0000,M,000,P,0000,M,00",
@@ -59,6 +71,47 @@ def test_the_devices_opinion_is_passed_on_and_nothing_is_second_guessed(text, va
 )
 def test_what_a_device_calls_invalid_is_unknown(text):
     assert set(decoded(text).values()) == {None}
+
+
+@pytest.mark.parametrize("height_from", ["headrope", "footrope"])
+def test_a_height_of_zero_is_no_echo(height_from):
+    found = decoded("@IIHFB,21.0,M,0.0,M", height_from=height_from)
+    assert found == {"net_opening_m": 21, "headrope_to_seabed_m": None, "footrope_to_seabed_m": None}
+
+
+@pytest.mark.parametrize(
+    ("maker", "tail", "heading", "heave"),
+    [
+        (None, "0.2,1,0", 72, 0.4),
+        (None, "0.2,1,1", 72, 0.4),
+        (None, "180.0,0,0", None, 0.4),
+        ("sbg", "0.2,1,0", 72, -0.4),
+        ("sbg", "0.2,1,1", None, None),
+        ("applanix", "0.2,1,1", 72, 0.4),
+        ("applanix", "0.2,1,0", None, None),
+    ],
+)
+def test_the_status_of_pashr_is_read_as_its_maker_means_it(maker, tail, heading, heave):
+    found = decoded(f"$PASHR,021500.000,72.00,T,+04.25,-01.75,+00.40,0.1,0.1,{tail}*", pashr=maker)
+    assert (found["heading_deg"], found["heave_m"]) == (heading, heave)
+
+
+@pytest.mark.parametrize(
+    ("sensors", "quantity"),
+    [
+        (["PT,SD,7,DPT"], "sensor_depth_m"),
+        (["P,SD,7,DPT"], "sensor_depth_m"),
+        (["MT,SD,7,DPT"], "sensor_depth_m"),
+        (["ST,SD,7,DPT"], "door_depth_starboard_m"),
+        (["PT,PD,7,DPT"], "door_depth_port_m"),
+        (["PT,SD,7,XST"], "sensor_spread_m"),
+        (["PT,PD,7,XST"], "door_spread_m"),
+        (["MT,SD,8,DPT", "PT,PD,7,XST"], "sensor_spread_m"),
+    ],
+)
+def test_a_marport_clump_is_no_door(sensors, quantity):
+    decoder = Decoder()
+    assert [decoder.decode(wire(f"$MPMSD,{sensor},m,120.0*")) for sensor in sensors][-1][0].quantity == quantity
 
 
 def test_seapath_validity_qualifies_the_attitude_that_follows():
@@ -83,6 +136,15 @@ def test_another_sentence_under_a_known_address_gives_nothing(text):
 )
 def test_a_school_has_its_place(text, echo):
     assert Decoder().decode(wire(text))[0].echo == echo
+
+
+def test_a_sonars_tracked_schools_are_each_a_source_with_a_true_bearing():
+    text = "$PSIMMDS,02:15:00,14:03:26,AT {},V,,,,,1200,M,080,{},125,M,,,,,,,,*"
+    found = [Decoder().decode(wire(text.format(*fields)))[0] for fields in ((1, "P"), (3, ""))]
+    assert [(one.source, one.value, one.echo) for one in found] == [
+        ("PSIMMDS/1", 125, SchoolEcho(1200, 80, from_north=True)),
+        ("PSIMMDS/3", 125, None),
+    ]
 
 
 @pytest.mark.parametrize(

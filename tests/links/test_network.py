@@ -1,9 +1,12 @@
 import asyncio
 import socket
-from contextlib import suppress
+import threading
+from contextlib import AsyncExitStack, suppress
 
 from tests.links.ports import free_port, gateway, running
 from tests.waiting import until
+from trawlwing.drivers.decoder import Decoder
+from trawlwing.drivers.links.senders import Senders
 from trawlwing.drivers.links.streams import MAX_CLIENTS
 
 
@@ -105,6 +108,77 @@ async def test_datagrams_may_hold_one_bare_sentence_or_any_part_of_a_stream():
             stream.sendto(b"4.5,0\r\n", place)
             await until(lambda: len(link.lines) == 4)
             assert link.lines == [b"$A,1", b"$B,2", b"@IIDBS,,,101.2,M,,", b"$SDDPT,214.5,0"]
+
+
+def sources(lines):
+    decoder = Decoder()
+    return [reading.source for line in lines for reading in decoder.decode(line)]
+
+
+async def test_two_senders_of_one_sentence_are_told_apart_in_the_raw_lines():
+    place = ("127.0.0.1", free_port(socket.SOCK_DGRAM))
+    with socket.socket(type=socket.SOCK_DGRAM) as one, socket.socket(type=socket.SOCK_DGRAM) as two:
+        two.bind(("127.0.0.2", 0))
+        async with running(f"udp://127.0.0.1:{place[1]}") as link:
+            one.sendto(b"$SDDPT,214.5,0\r\n", place)
+            two.sendto(b"$SDDPT,,0\r\n$HEHDT,10,T\r\nUdPbC\0\\s:SD0003*5D\\$SDDPT,,0\r\n", place)
+            await until(lambda: len(link.lines) == 4)
+    assert sources(link.lines) == ["SDDPT", "SDDPT@127.0.0.2", "HEHDT", "SDDPT@SD0003"]
+
+
+def labelled(ports, configured=()):
+    senders = Senders(configured)
+    return sources(senders.label([b"$SDDPT,214.5,0"], ("127.0.0.1", port))[0] for port in ports)
+
+
+def test_two_ports_of_one_host_are_two_devices_only_if_they_take_turns():
+    assert labelled([1, 2, 1, 2, 1])[2:] == ["SDDPT", "SDDPT@127.0.0.1:2", "SDDPT"]
+    assert set(labelled([1, 1, 2, 2, *range(3, 300)])) == {"SDDPT"}
+
+
+def test_a_sender_that_the_configuration_names_has_its_name_even_when_it_speaks_first():
+    assert labelled([1], ["SDDPT@127.0.0.1"]) == ["SDDPT@127.0.0.1"]
+    assert labelled([2], ["127.0.0.1:2"]) == ["SDDPT@127.0.0.1:2"]
+
+
+async def test_a_plotter_on_this_pc_hears_the_same_broadcasts():
+    with socket.socket(type=socket.SOCK_DGRAM) as plotter, socket.socket(type=socket.SOCK_DGRAM) as sender:
+        plotter.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        plotter.bind(("127.255.255.255", 0))
+        sender.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+        async with running("udp://{}:{}".format(*plotter.getsockname())) as link:
+            sender.sendto(b"$A,1\r\n", plotter.getsockname())
+            assert (await until(lambda: link.lines), plotter.recv(100)) == ([b"$A,1"], b"$A,1\r\n")
+
+
+async def test_a_group_is_joined_and_sent_to_on_the_chosen_interface():
+    group = f"239.192.0.4:{free_port(socket.SOCK_DGRAM)}"
+    async with (
+        running(f"udp://{group}", interface="127.0.0.1") as listener,
+        running(f"udp-send://{group}", interface="127.0.0.1", output=True) as sender,
+    ):
+        sender.send("$A,1")
+        assert await until(lambda: listener.lines) == [b"$A,1"]
+
+
+async def test_dead_dns_holds_up_no_other_link(adapter, monkeypatch):
+    real, answered, asked = socket.getaddrinfo, threading.Event(), []
+
+    def hanging(host, *rest, flags=0, **options):
+        if flags & socket.AI_NUMERICHOST:
+            return real(host, *rest, flags=flags, **options)
+        asked.append(host)
+        answered.wait()
+        raise socket.gaierror
+
+    monkeypatch.setattr(socket, "getaddrinfo", hanging)
+    async with AsyncExitStack() as stack:
+        stack.callback(answered.set)
+        dead = [await stack.enter_async_context(running(f"tcp://gateway{n}.invalid:1", wait=False)) for n in range(40)]
+        await until(lambda: len(set(asked)) == len(dead))
+        async with running(adapter.path), gateway() as (address, _), running(address):
+            answered.set()
+            await dead[0].problem("link.unknown_host")
 
 
 async def test_udp_output_outlasts_an_absent_peer_and_hears_its_replies():

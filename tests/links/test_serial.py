@@ -9,6 +9,7 @@ import serial
 
 from tests.links.ports import running
 from tests.waiting import until
+from trawlwing.drivers.decoder import Decoder
 
 
 async def test_lines_are_whole_however_they_are_cut_and_carry_the_clock_and_the_link(adapter):
@@ -103,3 +104,13 @@ async def test_closing_leaves_no_file_open(adapter):
         async with running(adapter.path):
             assert psutil.Process().num_fds() > before
     assert psutil.Process().num_fds() <= before
+
+
+async def test_parity_is_checked_and_a_byte_that_fails_refuses_its_line(adapter):
+    async with running(adapter.path, serial_format="7E1") as link:
+        flags = termios.tcgetattr(adapter.slave)[0]
+        assert flags & (termios.INPCK | termios.IGNPAR | termios.PARMRK) == termios.INPCK
+        await adapter.write(b"ST,GS,+00\x008400kg\r\n")  # what the system then makes of the byte; a pty has no parity
+        [line] = await until(lambda: link.lines)
+    decoder = Decoder()
+    assert (decoder.decode(line), decoder.refusals) == ([], {"stray bytes": 1})

@@ -60,7 +60,7 @@ def _record(number: int, reading: Reading) -> dict[str, object]:
     if reading.quality is not None:
         record["quality"] = round(reading.quality, 3)
     if reading.echo:
-        record["echo"] = reading.echo._asdict()
+        record["echo"] = {key: part for key, part in reading.echo._asdict().items() if part is not False}
     return record
 
 

@@ -24,7 +24,7 @@ def doctor(
         list[str] | None,
         typer.Argument(
             metavar="PORT",
-            help="/dev/ttyUSB0, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT or ek60:FOLDER.",
+            help="/dev/ttyUSB0, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT or ek80:FOLDER.",
         ),
     ] = None,
     write: Annotated[

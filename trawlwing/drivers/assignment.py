@@ -21,8 +21,7 @@ _SPREADS = {Quantity.DOOR_SPREAD_M, Quantity.SENSOR_SPREAD_M, Quantity.WING_SPRE
 
 
 def assigns_anything(dialect: Dialect) -> bool:
-    choices = dialect.sonde, dialect.door_spread, dialect.port_side, dialect.starboard_side, dialect.ignore
-    return any((*choices, dialect.scale, dialect.offset))
+    return bool(dialect.source_names or dialect.scale or dialect.offset)
 
 
 def assign(readings: Iterable[Reading], dialect: Dialect) -> Iterator[Reading]:
@@ -53,4 +52,11 @@ def _meaning(quantity: Quantity, source: str, dialect: Dialect) -> Quantity:
 
 
 def _named(source: str, *names: str) -> bool:
-    return any(f"{source}/".upper().startswith(f"{name.lstrip('$@')}/".upper()) for name in names)
+    path, _, device = source.upper().partition("@")
+    for name in names:
+        named_path, _, named_device = name.upper().lstrip("$@").partition("@")
+        if f"{path}/".startswith(f"{named_path}/") and named_device in ("", device):
+            return True
+        if device and device == named_path:
+            return True
+    return False

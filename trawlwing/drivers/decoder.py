@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from trawlwing.control.readings import Reading
 from trawlwing.drivers.assignment import assign, assigns_anything
@@ -11,9 +11,10 @@ from trawlwing.drivers.framing import MAX_LINE_BYTES
 from trawlwing.drivers.layout import NEVER, Fields, Layout, Reader, Sheet
 from trawlwing.drivers.makers.registry import TELEGRAMS, find_layout
 from trawlwing.drivers.nmea import ENVELOPE, Refusal, RefusedError, checksum
+from trawlwing.drivers.tags import split_tags
 
 _MAX_UNREAD_KINDS = 100
-_TAG_BLOCKS = re.compile(rb"(?:UdPbC\x00)?(?:\\[^\\]*\\)+")  # the first part heads an IEC 61162-450 datagram
+_MAX_DEVICES = 64
 _ENCAPSULATED = re.compile(rb"!([A-Z]{5}),[ -~]*\*[0-9A-F]{2}")  # AIS
 _UNPRINTABLE = re.compile(rb"[^ -~]")
 
@@ -30,6 +31,24 @@ class Heard:
     checksummed: bool = False
 
 
+@dataclass(slots=True)
+class _Kind:
+    """One address of one device."""
+
+    heard: Heard
+    layout: Layout | None
+    checksummed: bool = False
+
+
+@dataclass(slots=True)
+class _Device:
+    """What is remembered of one sender on a link. Lines that name none share the device with no name."""
+
+    name: str
+    sheet: Sheet
+    kinds: dict[bytes, _Kind] = field(default_factory=dict)
+
+
 class Decoder:
     """Never raises. A line counts in `refusals` at most once, and an intact sentence in it is still read."""
 
@@ -38,8 +57,8 @@ class Decoder:
         self.lines = 0
         self.refusals: Counter[Refusal] = Counter()
         self.heard: dict[str, Heard] = {}
-        self._kinds: dict[bytes, tuple[Heard, Layout | None]] = {}
-        self._sheet = Sheet(self.dialect)
+        self._unnamed = self._device = _Device("", Sheet(self.dialect))
+        self._named: dict[str, _Device] = {}
         self._assigns = assigns_anything(self.dialect)
 
     @property
@@ -48,39 +67,52 @@ class Decoder:
 
     def decode(self, data: bytes, t: float = 0.0) -> list[Reading]:
         self.lines += 1
-        sheet = self._sheet
-        sheet.t, sheet.readings = t, []
         if len(data) > MAX_LINE_BYTES:
-            refusal: Refusal | None = Refusal.TOO_LONG
-        elif match := ENVELOPE.fullmatch(data):
-            refusal = self._sentence(match)
-        else:
-            refusal = self._irregular(data.strip())
-        if refusal:
+            self.refusals[Refusal.TOO_LONG] += 1
+            return []
+        device = self._unnamed
+        if not (match := ENVELOPE.fullmatch(data)):
+            name, data = split_tags(data.strip())
+            device = self._device_named(name) if name else device
+            match = ENVELOPE.fullmatch(data)
+        self._device, readings = device, list[Reading]()
+        device.sheet.t, device.sheet.readings = t, readings
+        if refusal := self._sentence(match) if match else self._irregular(data):
             self.refusals[refusal] += 1
-        return list(assign(sheet.readings, self.dialect)) if self._assigns else sheet.readings
+        if device.name:
+            readings = [reading._replace(source=f"{reading.source}@{device.name}") for reading in readings]
+        return list(assign(readings, self.dialect)) if self._assigns else readings
+
+    def _device_named(self, name: str) -> _Device:
+        """The one that has been silent longest makes room."""
+        device = self._named.pop(name, None) or _Device(name, Sheet(self.dialect))
+        if len(self._named) >= _MAX_DEVICES:
+            del self._named[next(iter(self._named))]
+        self._named[name] = device
+        return device
 
     def _sentence(self, match: re.Match[bytes]) -> Refusal | None:
         address, rest, stated = match.groups()
         body = address[1:] + rest
         if stated and checksum(body) != int(stated, 16):
             return Refusal.BAD_CHECKSUM
-        heard, layout = self._kinds.get(address) or self._meet(address)
+        kind = self._device.kinds.get(address) or self._meet(address)
+        layout = kind.layout
         if stated:
-            heard.checksummed = True
-        elif heard.checksummed or (layout and layout.whole == NEVER):
+            kind.checksummed = kind.heard.checksummed = True
+        elif kind.checksummed or (layout and layout.whole == NEVER):
             return Refusal.NO_CHECKSUM
         if layout is None:
-            return self._read(heard, None, [])
+            return self._read(kind.heard, None, [])
         fields = body.decode().split(",")
         if len(fields) <= layout.fields or (not stated and len(fields) <= layout.whole):
             return Refusal.CUT_SHORT
-        return self._read(heard, layout.read, fields)
+        return self._read(kind.heard, layout.read, fields, kind.checksummed)
 
-    def _read(self, heard: Heard, read: Reader | None, fields: Fields) -> Refusal | None:
-        sheet = self._sheet
+    def _read(self, heard: Heard, read: Reader | None, fields: Fields, checksummed: bool = False) -> Refusal | None:
+        sheet = self._device.sheet
         if read:
-            sheet.source, sheet.checksummed, kept = heard.name, heard.checksummed, len(sheet.readings)
+            sheet.source, sheet.checksummed, kept = heard.name, checksummed, len(sheet.readings)
             try:
                 read(fields, sheet)
             except RefusedError as error:
@@ -90,30 +122,26 @@ class Decoder:
         heard.last_t = sheet.t
         return None
 
-    def _meet(self, address: bytes) -> tuple[Heard, Layout | None]:
+    def _meet(self, address: bytes) -> _Kind:
         layout = find_layout(address.decode(), self.dialect)
         # A ship's $IIDBS and a net's @IIDBS can share a link, and only one of them may have checksums.
-        heard = self._tally(address.decode().removeprefix("$"), used=layout is not None)
-        if heard.name != "other":
-            self._kinds[address] = heard, layout
-        else:
-            heard.checksummed = False
-        return heard, layout
+        kind = _Kind(self._tally(address.decode().removeprefix("$"), used=layout is not None), layout)
+        if kind.heard.name != "other":
+            self._device.kinds[address] = kind
+            self._device.sheet.met.add(address.decode())
+        return kind
 
     def _tally(self, key: str, used: bool) -> Heard:
         if not used and key not in self.heard and len(self.heard) >= _MAX_UNREAD_KINDS:
             key = "other"
         if key not in self.heard:
-            self.heard[key] = Heard(key.removeprefix("@"), used, self._sheet.t, self._sheet.t)
+            t = self._device.sheet.t
+            self.heard[key] = Heard(key.removeprefix("@"), used, t, t)
         return self.heard[key]
 
     def _irregular(self, data: bytes) -> Refusal | None:
-        if tags := _TAG_BLOCKS.match(data):
-            data = data[tags.end() :]
         if not data:
             return None
-        if match := ENVELOPE.fullmatch(data):
-            return self._sentence(match)
         if match := _ENCAPSULATED.fullmatch(data):
             return self._read(self._tally(match[1].decode(), used=False), None, [])
         text = data.decode("latin-1")

@@ -19,7 +19,11 @@ class Transducer(Section):
 
 
 class Dialect(Section):
-    """A source is named as `trawlwing decode` prints it, or by its first parts: PSCMSM2/DP covers PSCMSM2/DP/1."""
+    """A source is named as `trawlwing decode` prints it, or by its first parts: PSCMSM2/DP covers PSCMSM2/DP/1.
+
+    A name covers every device that sends it, unless it ends in one: SDDPT@SD0002. A device's name alone covers all that
+    the device sends.
+    """
 
     # Among the sources of a quantity
     priority: int = 0  # the highest wins
@@ -35,7 +39,8 @@ class Dialect(Section):
     xdr: dict[str, Transducer] = Field(default_factory=dict)
 
     # Ambiguous fields
-    talker_ii: Literal["ship", "net"] = "ship"
+    talker_ii: Literal["auto", "ship", "net"] = "auto"
+    pashr: Literal["applanix", "sbg"] | None = None
     height_from: Literal["headrope", "footrope"] = "headrope"
     marks_are_schools: bool = False
     winch_length_unit: Literal["m", "ft", "fm"] = "m"
@@ -50,3 +55,8 @@ class Dialect(Section):
     min_seabed_m: float = Field(default=0.3, ge=0)
     scale: dict[Quantity, Correction] = Field(default_factory=dict)
     offset: dict[Quantity, Correction] = Field(default_factory=dict)
+
+    @property
+    def source_names(self) -> tuple[str, ...]:
+        """Every name in the keys that pick sources."""
+        return tuple(filter(None, (self.sonde, self.door_spread, *self.port_side, *self.starboard_side, *self.ignore)))

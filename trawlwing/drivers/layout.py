@@ -9,16 +9,18 @@ from trawlwing.drivers.dialect import Dialect
 
 Fields = list[str]  # the address, then the fields, which so count from 1 as in the manuals
 NEVER = 10_000  # for `Layout.whole`: it ends in a bare number, so only a checksum can show that nothing was cut off
+ECHO_RANGES = (Quantity.HEADROPE_TO_SEABED_M, Quantity.NET_OPENING_M)
 
 
 class Sheet:
-    """Collects the readings of the line in hand, and holds what a reader may know of its link."""
+    """Collects the readings of the line in hand, and holds what a reader may know of its link and its device."""
 
-    __slots__ = ("checksummed", "dialect", "memory", "readings", "source", "t")
+    __slots__ = ("checksummed", "dialect", "memory", "met", "readings", "source", "t")
 
     def __init__(self, dialect: Dialect) -> None:
         self.dialect = dialect
         self.memory: dict[str, str] = {}  # for a sentence that qualifies later ones
+        self.met: set[str] = set()  # the addresses that the device has sent, with their start character
         self.readings: list[Reading] = []
         self.t = 0.0
         self.source = ""  # the address; a reader adds the sensor where there are several
@@ -46,6 +48,11 @@ class Sheet:
             self.add(Quantity.SEABED_DEPTH_M, None)
         else:
             self.add(Quantity.SEABED_DEPTH_M, depth_m + from_depth_m)
+
+
+def ranged(distance_m: float | None) -> float | None:
+    """For one of ECHO_RANGES: a sensor that hears no echo sends zero."""
+    return distance_m or None
 
 
 Reader = Callable[[Fields, Sheet], None]

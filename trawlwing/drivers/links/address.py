@@ -1,12 +1,14 @@
 """The ways to name a port."""
 
+from contextlib import suppress
 from enum import StrEnum
+from ipaddress import IPv4Address
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from trawlwing.errors import InputError
 
-_FORMS = "/dev/ttyUSB0, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT, udp-send://HOST:PORT or ek60:PATH"
+_FORMS = "/dev/ttyUSB0, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT, udp-send://HOST:PORT or ek80:PATH"
 
 
 class Kind(StrEnum):
@@ -18,6 +20,7 @@ class Kind(StrEnum):
     EK60 = "ek60"
 
 
+_SOUNDERS = ("ek60", "ek80", "es80")  # all mean the same: a file tells its own format
 _NETWORK = (Kind.TCP, Kind.TCP_LISTEN, Kind.UDP, Kind.UDP_SEND)
 
 
@@ -26,12 +29,19 @@ class Address(NamedTuple):
     place: str  # a path or a host
     number: int = 0
 
+    @property
+    def is_group(self) -> bool:
+        """Whether it is an IPv4 multicast group."""
+        with suppress(ValueError):
+            return self.kind in (Kind.UDP, Kind.UDP_SEND) and IPv4Address(self.place).is_multicast
+        return False
+
 
 def parse_address(port: str) -> Address:
     scheme, colon, rest = port.strip().partition(":")
     if not port.isprintable() or not scheme:
         raise InputError(f"{port!r} is not a port: write {_FORMS}")
-    if scheme.lower() == Kind.EK60 and rest:
+    if scheme.lower() in _SOUNDERS and rest:
         return Address(Kind.EK60, rest)
     if scheme.lower() in _NETWORK and rest.startswith("//"):
         return _network_address(Kind(scheme.lower()), port.strip())

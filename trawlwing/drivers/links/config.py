@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from ipaddress import IPv4Address
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -20,6 +21,7 @@ class LinkConfig(Dialect):
     baud: int = Field(default=4800, ge=300, le=4_000_000)
     serial_format: Annotated[str, StringConstraints(to_upper=True)] = "8N1"
     reconnect_after_s: float = Field(default=10.0, ge=0.1, le=3600)  # of silence, on a tcp:// port
+    interface: str | None = None  # this PC's address on the network that carries a multicast group
     wing_drive: bool = False
     output: bool = False
     modbus: ModbusConfig | None = None
@@ -38,12 +40,22 @@ class LinkConfig(Dialect):
             raise ValueError('write data bits (7 or 8), parity (N, E or O) and stop bits (1 or 2), such as "8N1"')
         return text
 
+    @field_validator("interface")
+    @classmethod
+    def _check_interface(cls, interface: str | None) -> str | None:
+        try:
+            return None if interface is None else str(IPv4Address(interface.strip()))
+        except ValueError:
+            raise ValueError('give this PC\'s own address on that network, such as "192.168.1.5"') from None
+
     @model_validator(mode="after")
     def _check_roles(self) -> Self:
+        if self.interface and not self.address.is_group:
+            raise ValueError("interface is for a multicast group, such as udp://239.192.0.4:60004: remove it")
         if (self.wing_drive or self.output) and self.address.kind in (Kind.UDP, Kind.EK60):
             raise ValueError(f"{self.port} only listens: put wing_drive or output on a serial, TCP or udp-send:// link")
         if self.echo and self.address.kind is not Kind.EK60:
-            raise ValueError('an echo table needs port = "ek60:FOLDER"')
+            raise ValueError('an echo table needs port = "ek80:FOLDER"')
         if self.modbus:
             self._check_bus(self.modbus)
         return self
@@ -51,6 +63,7 @@ class LinkConfig(Dialect):
     def _check_bus(self, modbus: ModbusConfig) -> None:
         if self.address.kind not in (Kind.SERIAL, Kind.TCP):
             raise ValueError("Modbus needs a serial or tcp:// port")
+        modbus.framing_on(is_serial=self.address.kind is Kind.SERIAL)
         if self.output:
             raise ValueError("a Modbus bus cannot carry NMEA: put output = true on another link")
         if self.wing_drive != bool(modbus.wings):
@@ -68,7 +81,7 @@ class LinkConfig(Dialect):
         kind, place, _ = self.address
         if kind not in (Kind.SERIAL, Kind.EK60):
             return self
-        prefix = "ek60:" if kind is Kind.EK60 else ""
+        prefix = f"{self.port.partition(':')[0]}:" if kind is Kind.EK60 else ""
         return self.model_copy(update={"port": f"{prefix}{folder / Path(place).expanduser()}"})
 
 

@@ -1,25 +1,30 @@
 """UDP links. udp:// hears anyone; udp-send:// sends to one address, and hears only its replies."""
 
 import asyncio
+import errno
 import ipaddress
 import re
 import socket
-from contextlib import suppress
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from typing import Any
 
 from trawlwing.drivers.framing import Framer
-from trawlwing.drivers.links.address import Address, Kind
+from trawlwing.drivers.links.address import Kind
 from trawlwing.drivers.links.base import LinkStatus
+from trawlwing.drivers.links.lookup import look_up
+from trawlwing.drivers.links.senders import MAX_SENDERS, Origin, Senders
 from trawlwing.drivers.links.streams import LimitedLink, encode
 
 _BUFFER_BYTES = 1 << 22
 _DATAGRAM_BYTES = 65535
 _DATAGRAMS_AT_ONCE = 1000
-_MAX_SENDERS = 64
 _CHECKSUM_AT_END = re.compile(rb"\*[0-9A-Fa-f]{2}\Z")
 
 
-class _Sender:
+class _Stream:
     """Some send a sentence in each datagram with no line end; serial gateways cut their stream anywhere."""
 
     def __init__(self) -> None:
@@ -45,11 +50,13 @@ class DatagramLink(LimitedLink):
 
     async def _serve(self) -> None:
         address = self.config.address
-        found = await asyncio.get_running_loop().getaddrinfo(address.place, address.number, type=socket.SOCK_DGRAM)
-        family, *_, place = min(found, key=lambda entry: entry[0])  # IPv4 first, as ships' networks are
-        with socket.socket(family, socket.SOCK_DGRAM) as port:
-            _prepare(port, address, place)
-            self._socket, self._waiting, self._senders = port, bytearray(), dict[object, _Sender]()
+        family, place = (await look_up(address.place, address.number))[0]
+        with socket.socket(family, socket.SOCK_DGRAM) as port, _only_trawlwing_on(address.kind, place):
+            port.setblocking(False)
+            prepare = _prepare_to_send if address.kind is Kind.UDP_SEND else _prepare_to_listen
+            prepare(port, place, socket.inet_aton(self.config.interface or "0.0.0.0"))
+            self._socket, self._waiting, self._streams = port, bytearray(), dict[Origin, _Stream]()
+            self._senders = Senders(self.config.source_names)
             self._opened()
             try:
                 await self._inlet.pump(lambda most: self._read(port, most))
@@ -68,16 +75,17 @@ class DatagramLink(LimitedLink):
         del self._waiting[:most]
         return chunk
 
-    def _store(self, datagram: bytes, origin: object) -> None:
+    def _store(self, datagram: bytes, place: tuple[Any, ...]) -> None:
+        origin = place[0], place[1]
         if len(self._waiting) > _BUFFER_BYTES:
             self._overflowed += max(1, datagram.count(b"\n"))
-            self._senders.pop(origin, None)
+            self._streams.pop(origin, None)
             return
-        if origin not in self._senders:
-            if len(self._senders) >= _MAX_SENDERS:
-                del self._senders[next(iter(self._senders))]
-            self._senders[origin] = _Sender()
-        for line in self._senders[origin].whole_lines(datagram):
+        if origin not in self._streams:
+            if len(self._streams) >= MAX_SENDERS:
+                del self._streams[next(iter(self._streams))]
+            self._streams[origin] = _Stream()
+        for line in self._senders.label(self._streams[origin].whole_lines(datagram), origin):
             self._waiting += line + b"\n"
 
     def _write(self, line: str) -> bool:
@@ -90,15 +98,38 @@ class DatagramLink(LimitedLink):
         return True
 
 
-def _prepare(port: socket.socket, address: Address, place: tuple[object, ...]) -> None:
-    port.setblocking(False)
-    if address.kind is Kind.UDP_SEND:
-        port.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
-        port.connect(place)
-        return
+def _prepare_to_send(port: socket.socket, place: tuple[Any, ...], interface: bytes) -> None:
+    port.setsockopt(socket.SOL_SOCKET, socket.SO_BROADCAST, 1)
+    if _is_group(place):
+        port.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, interface)
+    port.connect(place)
+
+
+def _prepare_to_listen(port: socket.socket, place: tuple[Any, ...], interface: bytes) -> None:
     port.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
-    host = ipaddress.ip_address(str(place[0]))
-    if host.is_multicast and host.version == 4:
-        port.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)  # every member of a group gets each datagram
-        port.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, host.packed + bytes(4))
+    # A plotter on this PC hears the same broadcasts. Both must ask in the same way, and programs ask in either.
+    for option in ("SO_REUSEADDR", "SO_REUSEPORT"):
+        if hasattr(socket, option):
+            port.setsockopt(socket.SOL_SOCKET, getattr(socket, option), 1)
+    if _is_group(place):
+        try:
+            port.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, socket.inet_aton(place[0]) + interface)
+        except OSError as error:
+            raise OSError(errno.ENODEV, str(error)) from error
     port.bind(place)
+
+
+def _is_group(place: tuple[Any, ...]) -> bool:
+    host = ipaddress.ip_address(place[0])
+    return host.is_multicast and host.version == 4
+
+
+@contextmanager
+def _only_trawlwing_on(kind: Kind, place: tuple[Any, ...]) -> Iterator[None]:
+    """A datagram sent to this PC alone reaches one listener, so doctor must not take the port from a running daemon."""
+    if kind is Kind.UDP_SEND or _is_group(place) or sys.platform != "linux":
+        yield
+        return
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as claim:
+        claim.bind(f"\0trawlwing udp {place[0]} {place[1]}")  # a name with no file, which goes with the process
+        yield

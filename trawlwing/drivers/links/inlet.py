@@ -7,6 +7,8 @@ from collections.abc import Awaitable, Callable
 
 from trawlwing.drivers.framing import Framer
 
+Label = Callable[[list[bytes]], list[bytes]]
+
 MAX_LINES_PER_S = 5000
 HOLD_BACK_S = 20.0  # the longest that lines are made to wait; after it, fresh lines count for more than all lines
 
@@ -39,23 +41,23 @@ class Inlet:
     def shedding(self) -> bool:
         return self._over_for(self._hold_back_s)
 
-    async def pump(self, read: Callable[[int], Awaitable[bytes]]) -> None:
+    async def pump(self, read: Callable[[int], Awaitable[bytes]], label: Label = lambda lines: lines) -> None:
         """Passes on lines until `read` gives nothing. An unfinished last line is dropped."""
         framer = Framer()
         while chunk := await read(_SHED_BYTES if (shedding := self.shedding) else _CHUNK_BYTES):
             self._refill()
             if shedding:
-                framer = self._keep_newest(framer, chunk)
+                framer = self._keep_newest(framer, chunk, label)
                 await asyncio.sleep(_SHED_PERIOD_S)
                 continue
-            self._spend(framer.feed(chunk), len(chunk))
+            self._spend(label(framer.feed(chunk)), len(chunk))
             if self._allowance < 0:
                 self._note_excess()
                 await asyncio.sleep(max(0.005, -self._allowance / MAX_LINES_PER_S))
             elif len(chunk) == _CHUNK_BYTES:
                 await asyncio.sleep(0)  # more is waiting, so the next read would not give way to the control loop
 
-    def _keep_newest(self, framer: Framer, chunk: bytes) -> Framer:
+    def _keep_newest(self, framer: Framer, chunk: bytes, label: Label) -> Framer:
         allowed = max(1, int(self._allowance))
         if len(chunk) > allowed * _LINE_BYTES:
             line_end = _LINE_END.search(chunk, len(chunk) - allowed * _LINE_BYTES)
@@ -67,7 +69,7 @@ class Inlet:
         if len(lines) > allowed:
             self.shed += len(lines) - allowed
             self._note_excess()
-        self._spend(lines[-allowed:], len(chunk))
+        self._spend(label(lines[-allowed:]), len(chunk))
         return framer
 
     def _spend(self, lines: list[bytes], size: int) -> None:

@@ -2,7 +2,6 @@
 
 import errno
 import os
-import re
 import socket
 
 from trawlwing.control.messages import Message
@@ -31,6 +30,7 @@ _NETWORK = {
     errno.ENETUNREACH: "link.unreachable",
     errno.EADDRINUSE: "link.address_held",
     errno.EADDRNOTAVAIL: "link.not_our_address",
+    errno.ENODEV: "link.no_interface",
     errno.EACCES: "link.low_port",
     errno.EPROTO: "link.not_modbus_tcp",
 }
@@ -41,8 +41,6 @@ def explain(error: OSError, link: str, port: str) -> Message:
     if isinstance(error, socket.gaierror):
         return Message("link.unknown_host", values)
     number = errno.ETIMEDOUT if isinstance(error, TimeoutError) else error.errno
-    if not number and (numbers := re.findall(r"Errno (\d+)", str(error))):  # a host name with several addresses
-        number = int(numbers[-1])
     key = (_SERIAL if parse_address(port).kind is Kind.SERIAL else _NETWORK).get(number or 0)
     if key is None:
         return Message("link.failed", values | {"reason": os.strerror(number) if number else str(error)})

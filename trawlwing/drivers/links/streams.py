@@ -8,6 +8,8 @@ from trawlwing.drivers.links.address import Kind
 from trawlwing.drivers.links.base import Clock, Link, LinkStatus, OnLine
 from trawlwing.drivers.links.config import LinkConfig
 from trawlwing.drivers.links.inlet import HOLD_BACK_S, MAX_LINES_PER_S, Inlet
+from trawlwing.drivers.links.lookup import look_up
+from trawlwing.drivers.links.senders import Senders
 from trawlwing.drivers.links.wires import Wire, open_wire, socket_wire
 
 MAX_CLIENTS = 8
@@ -77,9 +79,13 @@ class ListenerLink(LimitedLink):
     def __init__(self, name: str, config: LinkConfig, clock: Clock, on_line: OnLine) -> None:
         super().__init__(name, config, clock, on_line)
         self._clients: dict[Wire, asyncio.Task[None]] = {}
+        self._senders = Senders(config.source_names)
 
     async def _serve(self) -> None:
-        server = await asyncio.start_server(self._accept, self.config.address.place, self.config.address.number)
+        _, host, number = self.config.address
+        server = await asyncio.start_server(
+            self._accept, [place[0] for _, place in await look_up(host, number)], number
+        )
         self._opened()
         try:
             await asyncio.Future()
@@ -98,9 +104,10 @@ class ListenerLink(LimitedLink):
         self._clients[wire] = asyncio.create_task(self._hear(wire, writer))
 
     async def _hear(self, wire: Wire, writer: asyncio.StreamWriter) -> None:
+        origin = (writer.get_extra_info("peername") or ("", 0))[:2]
         try:
             with suppress(OSError):  # clients come and go
-                await self._inlet.pump(wire.read)
+                await self._inlet.pump(wire.read, lambda lines: self._senders.label(lines, origin))
         finally:
             self._clients.pop(wire, None)
             writer.transport.abort()

@@ -16,6 +16,7 @@ from serial_asyncio_fast import connection_for_serial
 
 from trawlwing.drivers.links.address import Kind
 from trawlwing.drivers.links.config import LinkConfig
+from trawlwing.drivers.links.lookup import Place, in_own_thread, look_up
 from trawlwing.drivers.wing_protocol import COMMAND_TIMEOUT_S
 
 _CONNECT_S = 5.0
@@ -86,7 +87,7 @@ def socket_wire(reader: asyncio.StreamReader, writer: asyncio.StreamWriter, conf
 @asynccontextmanager
 async def _connect(config: LinkConfig) -> AsyncIterator[Wire]:
     async with asyncio.timeout(_CONNECT_S):
-        reader, writer = await asyncio.open_connection(config.address.place, config.address.number)
+        reader, writer = await _connect_to_any(await look_up(config.address.place, config.address.number))
     try:
         yield socket_wire(reader, writer, config)
     finally:
@@ -95,7 +96,23 @@ async def _connect(config: LinkConfig) -> AsyncIterator[Wire]:
             await writer.wait_closed()
 
 
+async def _connect_to_any(places: list[Place]) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    for _, place in places[:-1]:
+        with suppress(OSError):
+            return await asyncio.open_connection(*place[:2])
+    return await asyncio.open_connection(*places[-1][1][:2])
+
+
 class _Serial(serial.Serial):
+    def _reconfigure_port(self, force_update: bool = False) -> None:
+        """pyserial turns the parity check off. With it on, a bad byte arrives as NUL, which condemns its line."""
+        super()._reconfigure_port(force_update)  # type: ignore[misc]
+        if self.parity != serial.PARITY_NONE:
+            fd: int = self.fd  # type: ignore[assignment]  # fileno() refuses while the port is being opened
+            settings = termios.tcgetattr(fd)
+            settings[0] = (settings[0] | termios.INPCK) & ~(termios.IGNPAR | termios.PARMRK)
+            termios.tcsetattr(fd, termios.TCSANOW, settings)
+
     def write(self, data: Any) -> int:
         """pyserial's own spins for as long as the port is full."""
         try:
@@ -131,7 +148,7 @@ async def open_serial(config: LinkConfig) -> AsyncIterator[SerialWire]:
     loop, reader = asyncio.get_running_loop(), asyncio.StreamReader()
     protocol = _SerialProtocol(reader)
     try:
-        port = await asyncio.to_thread(_claim, config)
+        port = await in_own_thread(lambda: _claim(config))
         transport, _ = await connection_for_serial(loop, lambda: protocol, port)
     except (termios.error, ValueError) as error:
         raise OSError(errno.EINVAL, str(error)) from error

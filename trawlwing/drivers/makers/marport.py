@@ -2,7 +2,7 @@
 
 from trawlwing.control.readings import Quantity
 from trawlwing.drivers.assignment import TO_PORT, TO_STARBOARD
-from trawlwing.drivers.layout import NEVER, Fields, Layout, Sheet
+from trawlwing.drivers.layout import ECHO_RANGES, NEVER, Fields, Layout, Sheet, ranged
 from trawlwing.drivers.nmea import LENGTH_UNITS_M, Refusal, RefusedError, bearing, measure, number
 
 _DEGREES, _PERCENT, _CELSIUS = {"d": 1.0}, {"": 0.01, "%": 0.01}, {"c": 1.0, "C": 1.0}
@@ -34,6 +34,8 @@ _PLACES = {
     "PW": {Quantity.SENSOR_SPREAD_M: Quantity.WING_SPREAD_M},
     "SW": {Quantity.SENSOR_SPREAD_M: Quantity.WING_SPREAD_M},
 }
+_SINGLE_TRAWL = ("T", "")
+_OUTER_TRAWL = {"PD": ("PT", "P"), "SD": ("ST", "S")}  # the one that has each real door
 
 
 def _at(place: str, quantity: Quantity) -> Quantity:
@@ -45,7 +47,19 @@ def _sensor(fields: Fields, sheet: Sheet) -> None:
     if kind in _MEASUREMENTS:
         quantity, units = _MEASUREMENTS[kind]
         sheet.source = f"MPMSD/{gear}/{place}/{node}"
-        sheet.add(_at(place, quantity), measure(text, unit, units))
+        quantity, value = _at(_true_place(gear, place, kind, sheet), quantity), measure(text, unit, units)
+        sheet.add(quantity, ranged(value) if quantity in ECHO_RANGES else value)
+
+
+def _true_place(gear: str, place: str, kind: str, sheet: Sheet) -> str:
+    """With several trawls, a clump between two is coded as a door, and a door's spread may end at a clump."""
+    if gear in _SINGLE_TRAWL or place not in _OUTER_TRAWL:
+        return place
+    if gear not in _OUTER_TRAWL["PD"] + _OUTER_TRAWL["SD"]:
+        sheet.memory["marport_middle_trawl"] = gear
+    is_door = gear in _OUTER_TRAWL[place]
+    reaches_other_door = "marport_middle_trawl" not in sheet.memory
+    return place if is_door and (kind != "XST" or reaches_other_door) else ""
 
 
 def _door_position(fields: Fields, sheet: Sheet) -> None:
@@ -72,6 +86,10 @@ def _single(quantity: Quantity, units: dict[str, float]) -> Layout:
     return Layout(lambda fields, sheet: sheet.add(quantity, measure(fields[1], fields[2], units)), 2)
 
 
+def _height(fields: Fields, sheet: Sheet) -> None:
+    sheet.add(Quantity.HEADROPE_TO_SEABED_M, ranged(measure(fields[1], fields[2])))
+
+
 def _spread(fields: Fields, sheet: Sheet) -> None:
     if fields[1] == "PULSE":  # a diagnostic under the same address
         return
@@ -85,7 +103,7 @@ LAYOUTS = {
     "PMPT": Layout(_door_position, 1),
     "PTSAL": Layout(_two_doors, 6, NEVER),
     "01TED": _single(Quantity.SONDE_DEPTH_M, LENGTH_UNITS_M),
-    "01TEH": _single(Quantity.HEADROPE_TO_SEABED_M, LENGTH_UNITS_M),
+    "01TEH": Layout(_height, 2),
     "01TET": _single(Quantity.NET_TEMPERATURE_C, _CELSIUS),
     "01DST": Layout(_spread, 1),
 }

@@ -8,6 +8,9 @@ from trawlwing.drivers.nmea import Refusal, RefusedError, bearing, number
 
 _SEAPATH_QUALITY = {"0": 1.0, "1": 0.5}
 _SEAPATH_INVALID = "2"
+# The makers give the last field of PASHR opposite meanings, so it is read only once the link names the maker.
+_PASHR_FAILED = {"applanix": "0", "sbg": "1"}
+_USELESS_ACCURACY_DEG = 10.0  # a sensor that owns to this much error has not aligned yet
 
 
 def _seapath(fields: Fields, sheet: Sheet) -> None:
@@ -45,10 +48,16 @@ def _pashr(fields: Fields, sheet: Sheet) -> None:
         return
     if len(fields) < (7 if sheet.checksummed else 8):
         raise RefusedError(Refusal.CUT_SHORT)
-    quality = 0.0 if optional(fields, 11) == "0" else None
-    sheet.add(Quantity.HEADING_DEG, bearing(fields[2]), True, quality)
-    for quantity, text in zip((Quantity.ROLL_DEG, Quantity.PITCH_DEG, Quantity.HEAVE_M), fields[4:7], strict=True):
-        sheet.add(quantity, number(text), True, quality)
+    maker = sheet.dialect.pashr
+    failed = maker is not None and optional(fields, 11) == _PASHR_FAILED[maker]
+    for quantity, value, accuracy in (
+        (Quantity.HEADING_DEG, bearing(fields[2]), optional(fields, 9)),
+        (Quantity.ROLL_DEG, number(fields[4]), optional(fields, 7)),
+        (Quantity.PITCH_DEG, number(fields[5]), optional(fields, 8)),
+        (Quantity.HEAVE_M, number(fields[6], -1.0 if maker == "sbg" else 1.0), ""),
+    ):
+        doubted = failed or (number(accuracy) or 0.0) > _USELESS_ACCURACY_DEG
+        sheet.add(quantity, None if doubted else value, True, 0.0 if doubted else None)
 
 
 def _furuno(fields: Fields, sheet: Sheet) -> None:

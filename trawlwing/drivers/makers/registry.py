@@ -1,5 +1,8 @@
 """Every layout that is read. A new maker is a module with LAYOUTS or TELEGRAMS, and a line here."""
 
+import re
+from functools import lru_cache
+
 from trawlwing.control.readings import Quantity
 from trawlwing.drivers import wing_protocol
 from trawlwing.drivers.dialect import Dialect
@@ -36,16 +39,19 @@ LAYOUTS: dict[str, Layout] = {
 }
 TELEGRAMS = (*lci90.TELEGRAMS, *motion.TELEGRAMS, *simrad_sounders.TELEGRAMS, *weighing.TELEGRAMS, *winches.TELEGRAMS)
 
-# Sentences, by the end of their address, that only stand in for a better one of the same priority.
-_SECOND_BEST = {
-    Quantity.SONDE_DEPTH_M: ("TPT", "TPR", "TPC", "PSIMDE"),  # a position's depth may have been typed in
-    Quantity.SEABED_DEPTH_M: ("DBT", "PSCMDBS", "PSIMTV80"),  # no draught, or relayed
-    Quantity.HEADING_DEG: ("HDG", "VHW", "PSIMTV80"),
-    Quantity.SPEED_OVER_GROUND_M_S: ("VBW", "PSIMTV80"),
+# Among links of one priority, sources that only stand in for a better one: each pattern is worse than the one before.
+_RELAYED = "PSCM(DBS|GLL)|PSIMTV80"
+_STAND_INS = {
+    Quantity.SONDE_DEPTH_M: ("..TP[TRC]|PSIMDE",),  # a position's depth may have been typed in
+    # Only DBS is sure to count from the surface, and a $IIDBS may be a net's.
+    Quantity.SEABED_DEPTH_M: ("..DPT", "..DBT", f"..DBK|{_RELAYED}", "IIDBS"),
+    Quantity.HEADING_DEG: ("PASHR|PRDID", "..HDG|..VHW|PSIMTV80"),  # neither of the first says surely when it is lost
+    Quantity.SPEED_OVER_GROUND_M_S: ("..VBW|PSIMTV80",),
     Quantity.COURSE_OVER_GROUND_DEG: ("PSIMTV80",),
-    Quantity.LATITUDE_DEG: ("PSCMGLL", "PSIMTV80"),
-    Quantity.LONGITUDE_DEG: ("PSCMGLL", "PSIMTV80"),
-    Quantity.ROLL_DEG: ("HRM", "XDR"),  # too slow to follow a roll
+    Quantity.LATITUDE_DEG: (_RELAYED, "IIGLL"),
+    Quantity.LONGITUDE_DEG: (_RELAYED, "IIGLL"),
+    Quantity.DOOR_SPREAD_M: ("IITS2|PSIMS2",),  # of a second trawl
+    Quantity.ROLL_DEG: ("..HRM|..XDR",),  # too slow to follow a roll
 }
 
 
@@ -59,5 +65,14 @@ def find_layout(start_and_address: str, dialect: Dialect) -> Layout | None:
     return LAYOUTS.get(address) or (LAYOUTS.get(f"--{address[2:]}") if has_talker else None)
 
 
+@lru_cache(maxsize=1024)
+def sentence_rank(quantity: Quantity, source: str) -> int:
+    """The higher wins, as with a link's priority: 0 for the best kind of source, and less for each stand-in."""
+    for place, pattern in enumerate(_STAND_INS.get(quantity, ()), 1):
+        if re.match(f"(?:{pattern})(?:[/@]|$)", source):
+            return -place
+    return 0
+
+
 def is_second_best(quantity: Quantity, source: str) -> bool:
-    return source.partition("/")[0].endswith(_SECOND_BEST.get(quantity, ()))
+    return sentence_rank(quantity, source) < (-1 if quantity is Quantity.SEABED_DEPTH_M else 0)

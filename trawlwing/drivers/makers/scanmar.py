@@ -1,7 +1,7 @@
 """Scanmar: trawl sensors, and the winch and navigation data that its receiver relays."""
 
 from trawlwing.control.readings import Quantity
-from trawlwing.drivers.layout import NEVER, Fields, Layout, Sheet
+from trawlwing.drivers.layout import ECHO_RANGES, NEVER, Fields, Layout, Sheet, ranged
 from trawlwing.drivers.makers import standard, winches
 from trawlwing.drivers.nmea import measure, number
 from trawlwing.units import KNOT_M_S
@@ -39,7 +39,8 @@ def _add_sensor(fields: Fields, sheet: Sheet, measured: bool) -> None:
     scale = _FLOW_UNITS_M_S.get(sheet.dialect.flow_unit or "") if kind == "TSP" else 1.0
     if quantity and scale:
         sheet.source = f"{sheet.source}/{kind}/{sensor.lstrip('0') or '0'}"
-        sheet.add(quantity, number(text, scale), measured, _QUALITY.get(quality))
+        value = number(text, scale)
+        sheet.add(quantity, ranged(value) if quantity in ECHO_RANGES else value, measured, _QUALITY.get(quality))
 
 
 def _sensor(fields: Fields, sheet: Sheet) -> None:

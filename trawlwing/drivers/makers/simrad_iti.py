@@ -1,10 +1,18 @@
-"""Simrad ITI, whose sentences start with @ or $ and may have no checksum."""
+"""Simrad ITI, whose sentences start with @ or $ and may have no checksum.
+
+Three of its addresses are also those of a ship's instruments: $IIDBS, $IIGLL and $IIMTW. Unless the link says whose
+they are, they are the ship's until the same device has sent a sentence that only an ITI sends.
+"""
 
 from trawlwing.control.readings import Quantity
-from trawlwing.drivers.layout import Fields, Layout, Sheet, optional
+from trawlwing.drivers.layout import Fields, Layout, Sheet, optional, ranged
+from trawlwing.drivers.makers import standard
 from trawlwing.drivers.nmea import bearing, measure, number, position
 
 _TRIPPED = {"0": 0.0, "1": 1.0}
+_ITI_KINDS = ("DAD", "TPT", "TPR", "TPC", "HFB", "HB2", "TDS", "TS2", "ITS", "TFI", "TTS")
+_ONLY_FROM_AN_ITI = {"@IIDBS", *(f"{start}II{kind}" for start in "$@" for kind in _ITI_KINDS)}
+_ONLY_FROM_A_SHIP = {f"$II{kind}" for kind in ("RMC", "GGA", "VHW", "VBW", "MWV", "DPT", "DBT")}
 
 
 def _depth(fields: Fields, sheet: Sheet) -> None:
@@ -36,7 +44,7 @@ def _three_distances(across: Quantity, along: Quantity, down: Quantity) -> Layou
 
 
 def _heights(fields: Fields, sheet: Sheet) -> None:
-    opening_m, height_m = measure(fields[1], fields[2]), measure(fields[3], fields[4])
+    opening_m, height_m = ranged(measure(fields[1], fields[2])), ranged(measure(fields[3], fields[4]))
     sheet.add(Quantity.NET_OPENING_M, opening_m)
     if sheet.dialect.height_from == "headrope":
         headrope_m, footrope_m = height_m, None if height_m is None or opening_m is None else height_m - opening_m
@@ -66,10 +74,39 @@ def _net_position(fields: Fields, sheet: Sheet) -> None:
     sheet.add(Quantity.NET_LONGITUDE_DEG, longitude_deg)
 
 
+_NETS = {"DBS": Layout(_depth, 4), "MTW": Layout(_temperature, 2), "GLL": Layout(_net_position, 4)}
+
+
+def _is_the_nets(fields: Fields, sheet: Sheet) -> bool:
+    # An ITI that sends the sentence with @ does not also send it with $.
+    if sheet.dialect.talker_ii != "auto" or f"@{fields[0]}" in sheet.met or sheet.met.isdisjoint(_ONLY_FROM_AN_ITI):
+        return False
+    if fields[0] == "IIDBS":  # an ITI gives metres alone
+        return not (fields[1] or optional(fields, 5)) and (not fields[2] or sheet.met.isdisjoint(_ONLY_FROM_A_SHIP))
+    return sheet.met.isdisjoint(_ONLY_FROM_A_SHIP)
+
+
+def _ships_or_nets(kind: str, *ships_quantities: Quantity) -> Layout:
+    ships, nets = standard.LAYOUTS[f"--{kind}"], _NETS[kind]
+
+    def read(fields: Fields, sheet: Sheet) -> None:
+        if not _is_the_nets(fields, sheet):
+            sheet.memory[fields[0]] = "the ship's"
+            ships.read(fields, sheet)
+            return
+        if sheet.memory.pop(fields[0], None):  # takes back what was said of the ship
+            for quantity in ships_quantities:
+                sheet.add(quantity, None)
+        nets.read(fields, sheet)
+
+    return ships._replace(read=read)
+
+
 LAYOUTS = {
-    "@IIDBS": Layout(_depth, 4),
-    "@IIMTW": Layout(_temperature, 2),
-    "@IIGLL": Layout(_net_position, 4),
+    **{f"@II{kind}": layout for kind, layout in _NETS.items()},
+    "IIDBS": _ships_or_nets("DBS", Quantity.SEABED_DEPTH_M),
+    "IIMTW": _ships_or_nets("MTW", Quantity.WATER_TEMPERATURE_C),
+    "IIGLL": _ships_or_nets("GLL", Quantity.LATITUDE_DEG, Quantity.LONGITUDE_DEG),
     "IIDAD": Layout(_depth_and_rate, 4),
     "IITTS": _three_distances(
         Quantity.NET_TO_SCHOOL_ACROSS_M, Quantity.NET_TO_SCHOOL_ALONG_M, Quantity.NET_TO_SCHOOL_VERTICAL_M

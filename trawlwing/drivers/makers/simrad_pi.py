@@ -64,11 +64,21 @@ def _tv80(fields: Fields, sheet: Sheet) -> None:
         sheet.add(_TV80_KINDS[fields[15]], value, True, quality if quality is not None and 0 <= quality <= 1 else None)
 
 
-def _sensor_position(fields: Fields, sheet: Sheet) -> None:
-    sheet.add(Quantity.SENSOR_SLANT_RANGE_M, measure(fields[1], fields[2]))
-    sheet.add(Quantity.SENSOR_RANGE_M, measure(fields[3], fields[4]))
-    sheet.add(Quantity.SENSOR_BEARING_TRUE_DEG, bearing(fields[5]))
-    sheet.add(Quantity.SONDE_DEPTH_M, measure(fields[7], fields[8]))
+def _placed(quantity: Quantity) -> Layout:
+    """Where a sensor is, and then what it measures."""
+
+    def read(fields: Fields, sheet: Sheet) -> None:
+        sheet.add(Quantity.SENSOR_SLANT_RANGE_M, measure(fields[1], fields[2]))
+        sheet.add(Quantity.SENSOR_RANGE_M, measure(fields[3], fields[4]))
+        sheet.add(Quantity.SENSOR_BEARING_TRUE_DEG, bearing(fields[5]))
+        sheet.add(quantity, measure(fields[7], fields[8]))
+
+    return Layout(read, 8)
 
 
-LAYOUTS = {"PSIMP": Layout(_pi, 1), "PSIMTV80": Layout(_tv80, 20, NEVER), "PSIMDE": Layout(_sensor_position, 8)}
+LAYOUTS = {
+    "PSIMP": Layout(_pi, 1),
+    "PSIMTV80": Layout(_tv80, 20, NEVER),
+    "PSIMDE": _placed(Quantity.SONDE_DEPTH_M),
+    **dict.fromkeys(("PSIMS1", "PSIMS2"), _placed(Quantity.DOOR_SPREAD_M)),
+}

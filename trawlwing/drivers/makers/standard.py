@@ -17,7 +17,8 @@ from trawlwing.units import FATHOM_M, FOOT_M, KNOT_M_S
 
 _KM_H_M_S = 1 / 3.6
 _WIND_UNITS_M_S = {"N": KNOT_M_S, "M": 1.0, "K": _KM_H_M_S, "S": 0.44704}
-_NO_FIX_MODES = ("N", "M")  # not valid; typed in
+_NO_FIX_MODES = ("N", "M", "S")  # not valid; typed in; from a simulator
+_NO_FIX_QUALITIES = ("", "0", "7", "8")  # the same in GGA
 _PLACE = "lat lat_dir lon lon_dir"
 
 LAYOUTS: dict[str, Layout] = {}
@@ -60,12 +61,12 @@ def _fix(sheet: Sheet, status: str, mode: str, knots: str, course: str, *place: 
 
 @_reads(pynmea2.GGA, f"gps_qual {_PLACE}", 6, whole=7)
 def _fix_with_quality(sheet: Sheet, quality: str, *place: str) -> None:
-    _add_position(sheet, quality not in ("", "0", "7"), place)
+    _add_position(sheet, quality not in _NO_FIX_QUALITIES, place)
 
 
 @_reads(pynmea2.GNS, f"mode_indicator {_PLACE}", 6, whole=7)
 def _fix_by_system(sheet: Sheet, modes: str, *place: str) -> None:
-    _add_position(sheet, bool(modes.strip("NM")), place)
+    _add_position(sheet, bool(modes.strip("".join(_NO_FIX_MODES))), place)
 
 
 @_reads(pynmea2.GLL, f"status faa_mode {_PLACE}", 4)
@@ -83,6 +84,14 @@ def _track(sheet: Sheet, course: str, knots: str, km_h: str, mode: str) -> None:
 @_reads(pynmea2.HDT, "heading hdg_true", 2)
 def _true_heading(sheet: Sheet, heading: str, _: str) -> None:
     sheet.add(Quantity.HEADING_DEG, bearing(heading))
+
+
+def _true_heading_and_mode(fields: Fields, sheet: Sheet) -> None:
+    """THS, which has replaced HDT. pynmea2 has no layout for it."""
+    sheet.add(Quantity.HEADING_DEG, bearing(fields[1]) if fields[2] in ("A", "E") else None)
+
+
+LAYOUTS["--THS"] = Layout(_true_heading_and_mode, 2)
 
 
 @_reads(pynmea2.HDM, "heading magnetic", 2)
@@ -129,6 +138,10 @@ def _in_metres(feet: str, metres: str, fathoms: str) -> float | None:
 @_reads(pynmea2.DBT, "depth_feet depth_meters depth_fathoms", 4, whole=6)
 def _below_transducer(sheet: Sheet, *depths: str) -> None:
     sheet.add_seabed(_in_metres(*depths), sheet.dialect.transducer_depth_m)
+
+
+# The keel is no shallower than the transducer, so the same correction errs on the safe side.
+LAYOUTS["--DBK"] = LAYOUTS["--DBT"]
 
 
 @_reads(pynmea2.DBS, "depth_feet depth_meter depth_fathoms", 4, whole=6)
