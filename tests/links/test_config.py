@@ -29,7 +29,7 @@ def drive(kind="relays", **changes):
         ({"port": "/dev/tty\0"}, "is not a port"),
         ({"port": "udp://0.0.0.0:10110", "output": True}, "udp-send://"),
         ({"serial_format": "9X1"}, "8N1"),
-        ({"echo": {}}, "ek60:"),
+        ({"echo": {}}, "ek80:"),
         ({"modbus": {}}, "nothing to poll"),
         ({"modbus": {"load_cell": [CELL]}, "output": True}, "another link"),
         ({"modbus": {"load_cell": [CELL | {"fault_bits": [0]}]}}, "status_address"),
