@@ -10,14 +10,14 @@ import time
 
 from tests.echo.scenes import ping, raw_bytes
 from trawlwing.drivers.echo.detector import Detector
-from trawlwing.drivers.echo.ek60 import RawReader
 from trawlwing.drivers.echo.settings import EchoSettings
+from trawlwing.drivers.echo.simrad.reader import RawReader
 
 PINGS = 500
 
 
 def read(data):
-    return RawReader("benchmark.raw", 38_000).feed(data)
+    return [trace.calibrate() for trace in RawReader("benchmark.raw").feed(data)]
 
 
 def read_and_detect(data):

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from trawlwing.drivers.echo.ek60_writer import configuration_datagram, ping_datagram
 from trawlwing.drivers.echo.ping import Ping, range_gain_db
+from trawlwing.drivers.echo.recording import open_recording
+from trawlwing.drivers.echo.settings import EchoSettings
+from trawlwing.drivers.echo.simrad import ek60_writer
 
 TRANSDUCER_M = 5.0
 ABSORPTION_DB_M = 0.01
@@ -23,5 +25,9 @@ def ping(t, seabed_m=200.0, schools=(), *, seabed_db=-12.0, noise_db=-140.0, ran
     return Ping(t, TRANSDUCER_M, step_m, 10 * np.log10(sv), 38_000.0, TRANSDUCER_M, ABSORPTION_DB_M)
 
 
-def raw_bytes(pings):
-    return configuration_datagram(pings[0]) + b"".join(map(ping_datagram, pings))
+def raw_bytes(pings, writer=ek60_writer):
+    return writer.configuration_datagram(pings[0]) + b"".join(map(writer.ping_datagram, pings))
+
+
+def read_pings(path, frequency_hz=38_000, **settings):
+    return list(open_recording(path, EchoSettings(frequency_khz=frequency_hz / 1000, **settings)))

@@ -5,10 +5,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.echo.invariants import read_anything
-from tests.echo.scenes import ping, raw_bytes
-from trawlwing.drivers.echo.ek60 import MAX_DATAGRAM_BYTES, RawReader
-from trawlwing.drivers.echo.ek60_writer import RawWriter, configuration_datagram, datagram, ping_datagram
-from trawlwing.drivers.echo.recording import read_pings
+from tests.echo.scenes import ping, raw_bytes, read_pings
+from trawlwing.drivers.echo.simrad.datagrams import MAX_DATAGRAM_BYTES, datagram
+from trawlwing.drivers.echo.simrad.ek60_writer import configuration_datagram, ping_datagram
+from trawlwing.drivers.echo.simrad.reader import RawReader
+from trawlwing.drivers.echo.simrad.writer import RawWriter
 from trawlwing.errors import InputError
 
 PINGS = [ping(t, 30, range_m=50, step_m=0.5) for t in range(6)]
@@ -17,7 +18,7 @@ THIRD = len(raw_bytes(PINGS[:2]))
 
 
 def reader():
-    return RawReader("test.raw", 38_000)
+    return RawReader("test.raw")
 
 
 @pytest.mark.parametrize(
@@ -33,7 +34,7 @@ def test_sv_agrees_with_echopype(shared, frequency_hz, expected_db):
 @given(st.integers(1, 900))
 def test_what_is_written_is_read_back_in_pieces_of_any_size(size):
     raw = reader()
-    pings = [found for start in range(0, len(DATA), size) for found in raw.feed(DATA[start : start + size])]
+    pings = [found.calibrate() for start in range(0, len(DATA), size) for found in raw.feed(DATA[start : start + size])]
     assert [found.t for found in pings] == list(range(6))
     assert pings[3].sv_db == pytest.approx(PINGS[3].sv_db, abs=0.01)
     assert (pings[3].top_m, pings[3].step_m) == pytest.approx((PINGS[3].top_m, PINGS[3].step_m))
@@ -52,15 +53,22 @@ def test_a_bad_length_costs_one_ping_and_no_wait(length):
     ("data", "reason"),
     [
         (b"\xff\xff\xff\x7fCON0", "length field says 2147483647"),
-        (datagram(b"XML0", 0, b"<?xml"), "EK80"),
+        (datagram(b"XML0", 0, b"<?xml"), "XML is damaged"),
         (b"$GPGGA,164026,5434", "does not begin"),
         (datagram(b"CON0", 0, bytes(512) + b"\xff\xff\xff\x7f"), "no whole transceiver"),
         (b"\x20\0\0\0" + DATA[4:], "damaged"),
     ],
 )
-def test_a_file_that_is_not_an_ek60s_is_refused_from_its_first_bytes(data, reason):
+def test_a_file_that_is_not_a_sounders_is_refused_from_its_first_bytes(data, reason):
     with pytest.raises(InputError, match=reason):
         reader().feed(data)
+
+
+def test_a_length_that_runs_past_the_end_of_the_file_hides_no_later_ping():
+    raw = reader()
+    pings = raw.feed(DATA[:THIRD] + struct.pack("<I", 900_000) + DATA[THIRD + 4 : -1]) + raw.finish()
+    assert [found.t for found in pings] == [0, 1, 3, 4]
+    assert (raw.skipped()["damaged"], raw.skipped()["unfinished"]) == (1, 1)
 
 
 def test_endless_rubbish_is_not_kept():

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
-from tests.echo.scenes import ping, raw_bytes
-from trawlwing.drivers.echo.recording import read_pings
+from tests.echo.scenes import ping, raw_bytes, read_pings
+from trawlwing.drivers.echo.recording import open_recording
 from trawlwing.drivers.echo.settings import EchoSettings
 from trawlwing.drivers.echo.survey import Survey
 from trawlwing.errors import InputError
@@ -38,9 +38,10 @@ def test_a_scattering_layer_is_a_school_only_when_asked_for(shared):
     assert 320 < layer["depth_m"] < 480
 
 
-def test_a_sounder_that_only_listened_is_named(shared, caplog):
-    assert summary(shared / "data/logs/ek60_2018-02-11.raw")["seabed"] is None
-    assert "in 34 pings the sounder only listened" in caplog.text
+def test_a_sounder_that_only_listened_is_named(shared):
+    recording = open_recording(shared / "data/logs/ek60_2018-02-11.raw", EchoSettings())
+    assert Survey(recording, EchoSettings()).summary()["seabed"] is None
+    assert "in 34 pings the sounder only listened" in "".join(recording.warnings())
 
 
 def test_echoviews_own_headings_and_marks_for_no_data_across_midnight(tmp_path):

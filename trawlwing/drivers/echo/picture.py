@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
 
 from trawlwing.drivers.echo.survey import Survey
 
@@ -34,5 +35,6 @@ def draw_echogram(survey: Survey, title: str) -> Figure:
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=3, frameon=False)
     axes.set(xlabel="ping", ylabel="depth (m)", xlim=(-0.5, pings - 0.5))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set_title(title, parse_math=False)
     return figure

@@ -1,49 +1,125 @@
 """The pings of a finished echogram file, of whichever kind."""
 
-import logging
 import struct
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
-from trawlwing.drivers.echo.ek60 import Datagrams, RawReader
 from trawlwing.drivers.echo.ping import DEEPEST_M, Ping
+from trawlwing.drivers.echo.settings import EchoSettings
+from trawlwing.drivers.echo.simrad.choice import allowed, listed, rank
+from trawlwing.drivers.echo.simrad.datagrams import Datagrams
+from trawlwing.drivers.echo.simrad.reader import RawReader, is_raw
+from trawlwing.drivers.echo.simrad.trace import Channel, Trace
 from trawlwing.drivers.echo.sv_table import read_sv_table
 from trawlwing.errors import InputError
 from trawlwing.files.text import unreadable
 
-_log = logging.getLogger(__name__)
+_CHUNK_BYTES = 1 << 18
 
 
-def read_pings(path: Path, frequency_hz: float = 38_000.0, transducer_depth_m: float = 0.0) -> Iterator[Ping]:
-    """The frequency chooses the channel of a .raw file. The transducer's depth is added to a table of ranges."""
-    if path.suffix.lower() == ".bot":
-        raise InputError(f"{path} holds only the sounder's seabed picks. Give the .raw file beside it")
-    if path.suffix.lower() == ".raw" or (path.is_file() and next(_chunks(path), b"")[4:8] in (b"CON0", b"XML0")):
-        return _read_raw(path, frequency_hz)
-    return read_sv_table(path, transducer_depth_m)
+class Recording(ABC):
+    """Its pings can be gone through more than once. The rest is known once they have been."""
+
+    @abstractmethod
+    def __iter__(self) -> Iterator[Ping]: ...
+
+    def details(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        return {"format": "CSV", "channel": None, "channels": [], "skipped": None}
+
+    def warnings(self) -> Iterator[str]:
+        yield from ()
 
 
-def _read_raw(path: Path, frequency_hz: float) -> Iterator[Ping]:
-    reader = RawReader(str(path), frequency_hz)
-    picks_m: dict[float, float] | None = None
-    for chunk in _chunks(path):
-        for ping in reader.feed(chunk):
-            if picks_m is None:
-                picks_m = _sounder_picks_m(
-                    path.with_suffix(".BOT" if path.suffix.isupper() else ".bot"), reader.channel
-                )
-            yield replace(ping, seabed_m=picks_m.get(ping.t))
-    if picks_m is None:
-        raise InputError(f"{path} holds no whole ping on the channel nearest to {frequency_hz / 1000:g} kHz")
-    if reader.datagrams.skipped_bytes:
-        _log.warning("%s is damaged: %d bytes were skipped.", path, reader.datagrams.skipped_bytes)
-    if reader.refused_pings:
-        _log.warning("%s: %d pings had impossible settings, and were left out.", path, reader.refused_pings)
-    if reader.passive_pings:
-        _log.warning("%s: in %d pings the sounder only listened, so they hold no echoes.", path, reader.passive_pings)
-    if reader.datagrams.pending:
-        _log.warning("%s ends in an unfinished record of %d bytes.", path, len(reader.datagrams.pending))
+def open_recording(path: Path, settings: EchoSettings, transducer_depth_m: float = 0.0) -> Recording:
+    """The settings choose the channel of a .raw file. The transducer's depth is added to a table of ranges."""
+    if path.suffix.lower() in (".bot", ".idx"):
+        holds = "seabed picks" if path.suffix.lower() == ".bot" else "index"
+        raise InputError(f"{path} holds only the sounder's {holds}. Give the .raw file beside it")
+    if path.suffix.lower() == ".raw" or (path.is_file() and is_raw(next(_chunks(path), b""))):
+        return _RawFile(path, settings)
+    return _Table(list(read_sv_table(path, transducer_depth_m)))
+
+
+class _Table(Recording):
+    def __init__(self, pings: list[Ping]) -> None:
+        self._pings = pings
+
+    def __iter__(self) -> Iterator[Ping]:
+        return iter(self._pings)
+
+
+class _RawFile(Recording):
+    def __init__(self, path: Path, settings: EchoSettings) -> None:
+        if path.is_fifo():
+            raise InputError(f"{path} is a pipe, and a .raw file is read more than once. Save it as a file")
+        self._path, self._settings = path, settings
+        self._reader = RawReader(str(path))
+        self._channel = self._best_channel()
+        self._passive_pings = 0
+
+    def __iter__(self) -> Iterator[Ping]:
+        picks = self._path.with_suffix(".BOT" if self._path.suffix.isupper() else ".bot")
+        picks_m, self._passive_pings = _sounder_picks_m(picks, self._channel.number), 0
+        for trace in self._traces():
+            if trace.channel == self._channel:
+                self._passive_pings += trace.passive
+                yield replace(trace.calibrate(), seabed_m=picks_m.get(trace.t))
+
+    def details(self) -> dict[str, Any]:
+        assert self._reader.format
+        return {
+            "format": self._reader.format.name,
+            "channel": _channel_json(self._channel),
+            "channels": [_channel_json(channel) for channel in self._reader.channels],
+            "skipped": self._reader.skipped(),
+        }
+
+    def warnings(self) -> Iterator[str]:
+        yield from self._reader.complaints()
+        channel, settings = self._channel, self._settings
+        distance_hz = rank(channel, False, settings)[0]
+        nearer = [each for each in self._reader.channels if rank(each, False, settings)[0] < distance_hz]
+        if nearer and not settings.channel:
+            yield f"{self._path} has no usable ping on channel {listed(nearer)}, so the next nearest was used."
+        if not channel.looks_down:
+            yield f"{self._path}: this transducer does not look down, so its ranges are not depths."
+        if self._passive_pings:
+            yield f"{self._path}: in {self._passive_pings} pings the sounder only listened, so they hold no echoes."
+        if pending := self._reader.datagrams.pending:
+            yield f"{self._path} ends in an unfinished record of {len(pending)} bytes."
+
+    def _best_channel(self) -> Channel:
+        """Of those that ping. It reads only until no channel could be better, which is usually one ping."""
+        settings, best, channels = self._settings, None, None
+        for trace in self._traces():
+            if channels is not self._reader.channels:
+                channels = self._reader.channels
+                choices = allowed(channels, settings, str(self._path))
+            if trace.channel in choices:
+                heard = rank(trace.channel, trace.passive, settings), trace.channel
+                best = min(best or heard, heard)
+                if all(best[0] < rank(other, False, settings) for other in choices if other != best[1]):
+                    break
+        if best is None:
+            reader = self._reader
+            where = f" on channel {settings.channel!r}" if settings.channel else ""
+            why = f". One was left out because {reader.why_unusable}" if reader.why_unusable else ""
+            raise InputError(f"{self._path} holds no whole ping{where}{why}")
+        return best[1]
+
+    def _traces(self) -> Iterator[Trace]:
+        reader = self._reader = RawReader(str(self._path))
+        for chunk in _chunks(self._path):
+            yield from reader.feed(chunk)
+        yield from reader.finish()
+
+
+def _channel_json(channel: Channel) -> dict[str, float | str]:
+    return {"number": channel.number, "name": channel.name, "frequency_khz": channel.frequency_hz / 1000}
 
 
 def _sounder_picks_m(path: Path, channel: int) -> dict[float, float]:
@@ -61,6 +137,6 @@ def _sounder_picks_m(path: Path, channel: int) -> dict[float, float]:
 def _chunks(path: Path) -> Iterator[bytes]:
     try:
         with path.open("rb") as file:
-            yield from iter(lambda: file.read(1 << 18), b"")
+            yield from iter(lambda: file.read(_CHUNK_BYTES), b"")
     except OSError as error:
         raise unreadable(path, error) from None

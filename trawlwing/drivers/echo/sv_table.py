@@ -9,6 +9,7 @@ import numpy as np
 from trawlwing.drivers.echo.ping import DEEPEST_M, LOUDEST_DB, SILENCE_DB, Ping, Samples
 from trawlwing.files.tables import Row, Table, read_table
 
+MAX_TABLE_BYTES = 50_000_000
 _ECHOVIEW_HEADINGS = {
     "sv_mean": "sv_db",
     "layer_depth_min": "depth_top_m",
@@ -21,7 +22,9 @@ _THINNEST_LAYER_M = 0.5
 
 
 def read_sv_table(path: Path, transducer_depth_m: float = 0.0) -> Iterator[Ping]:
-    table = read_table(path, [("t_s", "sv_db")], _ECHOVIEW_HEADINGS, optional=["bottom_range_m", "interval"])
+    table = read_table(
+        path, [("t_s", "sv_db")], _ECHOVIEW_HEADINGS, MAX_TABLE_BYTES, optional=["bottom_range_m", "interval"]
+    )
     return _from_cells(table) if "sv_db" in table else _from_rows(table, transducer_depth_m)
 
 

@@ -8,17 +8,12 @@ import numpy as np
 
 from trawlwing.drivers.echo.ping import Samples, range_gain_db
 
-# A datagram is its length, HEAD, a body, and the length again.
-LENGTH = struct.Struct("<I")
-HEAD = struct.Struct("<4sQ")  # kind, time
 CONFIGURATION = struct.Struct("<512xi")  # names, then the number of transceivers that follow
 # Name; frequency, gain and beam angle; then tables of five pulse lengths, gains and Sa corrections.
 TRANSCEIVER = struct.Struct("<128s4x3f48x5f8x5f8x5f52x")
 SAMPLING = struct.Struct("<2h4f4x3f20xh6x2i")
 PASSIVE = 1  # a transmit mode
 DB_PER_COUNT = 10 * math.log10(2) / 256
-TICKS_PER_S = 10_000_000
-TICKS_AT_1970 = 11_644_473_600 * TICKS_PER_S
 
 # The receiver's filter delays an echo by half a pulse, which the EK60 always cuts into four samples.
 _DELAY_SAMPLES = 2
@@ -57,12 +52,16 @@ def power_to_sv_db(transceiver: Transceiver, sampling: Sampling) -> Samples:
 
     Sv = Pr + 20 log r + 2 alpha r - 10 log(Pt G^2 lambda^2 c tau psi / 32 pi^2) - 2 Sa
     """
+    range_m = (np.arange(sampling.samples, dtype=float) + sampling.first_sample - _DELAY_SAMPLES) * sampling.step_m
+    return range_gain_db(range_m, sampling.absorption_db_m) - system_gain_db(transceiver, sampling)
+
+
+def system_gain_db(transceiver: Transceiver, sampling: Sampling) -> float:
+    """The terms of that equation that do not depend on range."""
     gain_db, correction_db = transceiver.gain_db, 0.0
     for pulse_s, calibrated_gain_db, calibrated_correction_db in transceiver.calibrations:
         if math.isclose(pulse_s, sampling.pulse_s, rel_tol=0.01):
             gain_db, correction_db = calibrated_gain_db, calibrated_correction_db
     wavelength_m = sampling.sound_speed_m_s / sampling.frequency_hz
     sent = sampling.power_w * wavelength_m**2 * sampling.sound_speed_m_s * sampling.pulse_s / (32 * math.pi**2)
-    system_db = 10 * math.log10(sent) + 2 * gain_db + transceiver.beam_angle_db + 2 * correction_db
-    range_m = (np.arange(sampling.samples, dtype=float) + sampling.first_sample - _DELAY_SAMPLES) * sampling.step_m
-    return range_gain_db(range_m, sampling.absorption_db_m) - system_db
+    return 10 * math.log10(sent) + 2 * gain_db + transceiver.beam_angle_db + 2 * correction_db
