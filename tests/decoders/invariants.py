@@ -1,6 +1,7 @@
 """What must hold for any bytes at all. The property tests and the fuzzer share it."""
 
 import math
+from contextlib import closing
 from itertools import pairwise
 
 from tests.decoders.samples import wire
@@ -9,7 +10,7 @@ from trawlwing.drivers.dialect import Dialect
 from trawlwing.drivers.framing import MAX_LINE_BYTES, Framer
 from trawlwing.drivers.intake import Intake
 from trawlwing.drivers.lines import RawLine
-from trawlwing.drivers.recordings import read_recording, start_time
+from trawlwing.drivers.stretches import Surveyor, periods
 from trawlwing.drivers.wing_protocol import parse_command
 from trawlwing.errors import InputError
 
@@ -54,9 +55,10 @@ def check_stream(data):
 
 def check_log(path):
     try:
-        times = [line.t for line in read_recording(path)]
-        start_time(path)
+        with closing(Surveyor()) as surveyor:
+            found = [[line.t for line in period.lines()] for period in periods(surveyor.survey(path), 1800)]
     except InputError:
         return
-    assert times[:1] in ([], [0])
-    assert all(before <= after < math.inf for before, after in pairwise(times))
+    for times in found:
+        assert times[0] == 0
+        assert all(before <= after < math.inf for before, after in pairwise(times))

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from tests.decoders.invariants import check_log
 from tests.decoders.samples import wire
 from trawlwing.drivers.log_file import read_log
-from trawlwing.drivers.recordings import read_recording, read_recordings, start_time
+from trawlwing.drivers.recordings import read_recording
 from trawlwing.errors import InputError
 
 DEPTH = wire("$SDDPT,214.5,0.0*").decode()
@@ -108,19 +108,6 @@ def test_lines_are_not_spread_across_a_silence(log):
 def test_a_log_without_any_clock_says_what_it_assumes(log, caplog):
     assert times(log([DEPTH, "$HEHDT,1,T"] * 3)) == [0, 0.5, 1, 1.5, 2, 2.5]
     assert "once a second" in caplog.text
-
-
-def test_start_time_takes_the_hour_from_the_gps(log):
-    lines = [line for s in range(5) for line in (receiver(at(s - 12_600)), f"$GPGLL,,,,,{at(s):%H%M%S},A")]
-    assert abs(start_time(log(lines)) - LATE) < timedelta(seconds=1)
-    assert start_time(log([DEPTH])) is None
-
-
-def test_files_merge_by_time(log):
-    late = log([f"{at(s):%Y-%m-%dT%H:%M:%S}Z {DEPTH}" for s in (3, 5)], "sounder.log")
-    early = log([fix(at(s) - timedelta(weeks=1024)) for s in (0, 2, 4)], "gps.nmea")
-    merged = [(line.t, line.link) for line in read_recordings([late, early])]
-    assert merged == [(0, "gps"), (2, "gps"), (3, "sounder"), (4, "gps"), (5, "sounder")]
 
 
 TEXT = f"2026-03-14T02:15:00Z {DEPTH}\n\n@IIDBS,,,140.2,M,,\n"

@@ -131,11 +131,11 @@ def test_a_hole_in_one_run_leaves_the_next_exact(copy):
 
 @pytest.fixture
 def recording(tmp_path):
-    """Two hauls of a sonde, a day apart, with a logger's times."""
+    """Two hauls of a sonde, a day apart, with a logger's times. A gap in each raises an alert."""
     lines = [
         f"2024-03-{day:02}T10:{second // 60:02}:{second % 60:02}Z @IIDBS,,,{depth_m + second % 3 / 10},M,,"
         for day, depth_m in ((1, 80), (2, 150))
-        for second in range(0, 240, 2)
+        for second in (*range(0, 120, 2), *range(420, 540, 2))
     ]
     path = tmp_path / "net.log.gz"
     path.write_bytes(gzip.compress("\r\n".join(lines).encode()))
@@ -146,11 +146,11 @@ def test_a_recording_is_saved_as_tows_that_replay_in_turn(recording, tmp_path):
     found = json.loads(replay(recording, "--json", "--save", tmp_path / "saved").stdout)
     tows = Logbook(tmp_path / "saved").tows()[::-1]
     assert found["lines"] == 240
-    assert found["ticks"] < 1000  # the day between is not ticked through
+    assert found["ticks"] < 1100  # the day between is not ticked through
     for listed in (found["tows"], tows):
         days_and_depths = [(tow["started_utc"][:10], round(tow["mean_net_depth_m"], -1)) for tow in listed]
         assert days_and_depths == [("2024-03-01", 80), ("2024-03-02", 150)]
-    assert [tow["ended_by"] for tow in tows] == ["gear silent", "hand: end of the recording"]
+    assert [tow["ended_by"] for tow in tows] == ["gear silent", "end of recording"]
     assert sql(tmp_path / "saved", "SELECT DISTINCT origin FROM orders") == [("replay",)]
     assert replay(tmp_path / "saved").exit_code == 0
 
@@ -186,7 +186,7 @@ def test_pacing_follows_the_log_and_takes_a_second_over_a_restart(flown, monkeyp
         (["{log}", "--speed", "nan"], "--speed must be"),
         (["{recording}", "--tow", "1"], "use --save"),
         (["{recording}", "--save", "{log}"], "already holds a log"),
-        (["{recording}", "--save", "{recording}/below"], "Not logging"),
+        (["{recording}", "--save", "{recording}/below"], "cannot write"),
         (["{recording}.absent"], "absent"),
     ],
 )

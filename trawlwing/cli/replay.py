@@ -4,16 +4,18 @@ import json
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from trawlwing.cli.common import AsJson, new_app
+from trawlwing.cli.recording_options import Date, Order, RigFile, dialect_for, setup_for, surveyor_for
 from trawlwing.errors import InputError
 
 if TYPE_CHECKING:
-    from trawlwing.daemon.web.config import WebConfig
+    from trawlwing.drivers.stretches import Stretch, Surveyor
     from trawlwing.pipeline import Setup
     from trawlwing.towlog.playback import Playback, Played
 
@@ -22,6 +24,7 @@ app = new_app()
 
 @app.command()
 def replay(
+    context: typer.Context,
     files: Annotated[
         list[Path], typer.Argument(metavar="LOG...", help="A data folder or a backup; or recordings, one to a link.")
     ],
@@ -30,7 +33,9 @@ def replay(
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="For recordings: the rig, vessel and links to use.")
     ] = None,
-    rig: Annotated[Path | None, typer.Option(metavar="FILE", help="For recordings: the rig.")] = None,
+    rig: RigFile = None,
+    date: Date = None,
+    date_order: Order = None,
     save: Annotated[
         Path | None, typer.Option(metavar="DIR", help="For recordings: log the tows in a new folder.")
     ] = None,
@@ -47,6 +52,7 @@ def replay(
     Our own log is checked against the commands that it holds: the exit status is 1 unless all were reproduced exactly.
     Another program's recording is watched in standby.
     """
+    from trawlwing.daemon.config import load_config
     from trawlwing.daemon.web.config import WebConfig
     from trawlwing.towlog.database import is_log
     from trawlwing.towlog.foreign import Recordings
@@ -58,14 +64,16 @@ def replay(
         raise InputError("--speed must be from 0.01 to 1000000")
     playback: Playback
     if any(map(is_log, files)):
-        if len(files) > 1 or config or rig or save:
-            raise InputError("our own log is played alone, with the setup that it holds: no --config, --rig or --save")
+        if len(files) > 1 or config or rig or save or date or date_order:
+            raise InputError("our own log is played alone, with the setup that it holds: give no option for recordings")
         playback, web = OwnLog(Logbook(files[0]), tow, run), WebConfig(port=port)
     else:
         if tow or run:
             raise InputError("--tow and --run choose from our own log. To find the tows in a recording, use --save DIR")
-        setup, name, web = _configured(config, rig, files, port)
-        playback = Recordings(files, setup, name, save)
+        settings = load_config(config) if config else None
+        setup, surveyor = setup_for(settings, rig), context.with_resource(closing(surveyor_for(date, date_order)))
+        web = (settings.web if settings else WebConfig()).model_copy(update={"port": port})
+        playback = Recordings(_surveyed(files, surveyor, setup), setup, settings.name if settings else None, save)
 
     ticks = _printed(playback.play()) if states else playback.play()
 
@@ -90,33 +98,15 @@ def replay(
     raise typer.Exit(0 if playback.faithful else 1)
 
 
-def _configured(
-    config: Path | None, rig_file: Path | None, files: Sequence[Path], port: int
-) -> tuple["Setup", str | None, "WebConfig"]:
-    """A recording is decoded as the link that it is named after, or as the only link."""
-    from trawlwing.control.rig import Rig
-    from trawlwing.daemon.web.config import WebConfig
-    from trawlwing.files.toml import load_toml
-    from trawlwing.pipeline import Setup
-
-    setup, name, web = Setup(), None, WebConfig()
-    if config:
-        from trawlwing.daemon.config import load_config
-
-        settings = load_config(config)
-        setup, name, web = settings.setup(), settings.name, settings.web
-        dialects = {}
-        for file in files:
-            link = next(iter(setup.links)) if len(setup.links) == 1 else file.name.partition(".")[0]
-            if link not in setup.links:
-                known = ", ".join(setup.links)
-                print(f"{file} is named after no link ({known}), so it is decoded by the defaults.", file=sys.stderr)
-            else:
-                dialects[file.stem] = setup.links[link]
-        setup = setup.model_copy(update={"links": dialects})
-    if rig_file:
-        setup = setup.model_copy(update={"rig": load_toml(rig_file, Rig)})
-    return setup, name, web.model_copy(update={"port": port})
+def _surveyed(files: Sequence[Path], surveyor: "Surveyor", setup: "Setup") -> list["Stretch"]:
+    stretches = [stretch for file in files for stretch in surveyor.survey(file, dialect_for(file, setup))]
+    if not stretches:
+        raise InputError(f"there are no lines in {', '.join(map(str, files))}")
+    undated = {stretch.file: stretch.doubt for stretch in stretches if stretch.start_utc_s is None}
+    start = "with the earliest" if any(stretch.start_utc_s for stretch in stretches) else "at 1970-01-01"
+    for file, doubt in undated.items():
+        print(f"{file}: {doubt}. It is played as starting {start}.", file=sys.stderr)
+    return stretches
 
 
 def _printed(ticks: Iterator["Played | None"]) -> Iterator["Played | None"]:

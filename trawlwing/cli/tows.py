@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable
+from contextlib import closing
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from trawlwing.cli.common import new_app
+from trawlwing.cli.recording_options import Date, Order, RigFile, setup_for, surveyor_for
 from trawlwing.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,6 +32,16 @@ class Tongue(StrEnum):
     ko = "ko"
 
 
+class Table(StrEnum):
+    states = "states"
+    summaries = "summaries"
+    catch = "catch"
+    alerts = "alerts"
+    orders = "orders"
+
+
+Since = Annotated[str | None, typer.Option("--from", "--since", metavar="DATE", help="From this day, as 2026-03-01.")]
+Until = Annotated[str | None, typer.Option("--to", "--until", metavar="DATE", help="Up to and with this day, in UTC.")]
 Tow = Annotated[str, typer.Argument(metavar="TOW", help="A tow's number, or last.")]
 DataDir = Annotated[Path | None, typer.Option(metavar="DIR", help="The daemon's data folder, or a backup file.")]
 Config = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this configuration's data folder.")]
@@ -40,22 +52,25 @@ Output = Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", h
 
 @app.callback()
 def tows() -> None:
-    """List, show, export and report logged tows. All of it is safe while the daemon runs."""
+    """List, show, import, export and report tows. All of it is safe while the daemon runs."""
 
 
 @app.command("list")
 def list_tows(
     last: Annotated[int | None, typer.Option(min=1, metavar="N", help="Only the newest N.")] = None,
+    since: Since = None,
+    until: Until = None,
     depth_unit: DepthUnit = Unit.m,
     as_json: Json = False,
     data_dir: DataDir = None,
     config: Config = None,
 ) -> None:
-    """List the tows, oldest first."""
+    """List the tows, in the order in which they were logged."""
     from trawlwing.towlog.output.terminal import tow_list
+    from trawlwing.towlog.selection import select
 
     book = _open(data_dir, config)
-    found = (book.tows(last) if last else book.tows())[::-1]
+    found = list(book.each_tow(select(book, None, since, until)[-(last or 0) :]))
     print(json.dumps(found) if as_json else tow_list(found, _wording(depth_unit)))
 
 
@@ -79,9 +94,52 @@ def show(
         print(tow_details(found, alerts, orders, _wording(depth_unit)))
 
 
+@app.command("import")
+def import_recordings(
+    places: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Recordings of one vessel, or folders of them.")
+    ],
+    rig: RigFile = None,
+    vessel: Annotated[str | None, typer.Option(metavar="NAME", help="The vessel's name. [the configuration's]")] = None,
+    date: Date = None,
+    date_order: Order = None,
+    as_json: Json = False,
+    data_dir: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The logbook's folder, which may be new.")
+    ] = None,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Use this configuration's data folder, rig, vessel and links.")
+    ] = None,
+) -> None:
+    """Add the tows in recordings to the logbook, each once and on its own date. If it is stopped, run it again."""
+    from trawlwing.cli import tows_import
+    from trawlwing.daemon.config import load_config
+    from trawlwing.towlog.config import LogConfig
+    from trawlwing.towlog.logbook import Logbook
+    from trawlwing.towlog.place import default_data_dir
+
+    settings = load_config(config) if config else None
+    book = Logbook(data_dir or (settings.data_dir if settings else default_data_dir()))
+    setup, vessel = setup_for(settings, rig), vessel or (settings.name if settings else None)
+    with closing(surveyor_for(date, date_order)) as surveyor:
+        tows_import.add_to(book, *tows_import.survey(places, surveyor, setup), setup, vessel, as_json)
+    tows_import.warn_of_pruning(book, settings.log if settings else LogConfig())
+
+
 @app.command()
 def export(
-    tow: Annotated[str, typer.Argument(metavar="TOW", help="A number, last, or all for the summaries.")] = "last",
+    named: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[TOW]...", help="Numbers, ranges such as 3-9, last, or all. [last, or all in the dates]"
+        ),
+    ] = None,
+    since: Since = None,
+    until: Until = None,
+    table: Annotated[
+        Table | None, typer.Option(case_sensitive=False, help="What csv or json holds. [states; summaries for all]")
+    ] = None,
+    drop_empty: Annotated[bool, typer.Option("--drop-empty", help="Leave out columns that have no value.")] = False,
     form: Annotated[
         str | None,
         typer.Option(
@@ -95,15 +153,19 @@ def export(
     data_dir: DataDir = None,
     config: Config = None,
 ) -> None:
-    """Export a tow's states, track or raw lines."""
-    from trawlwing.towlog.output.export import export_all, export_tow
+    """Export the states, summaries, catch, alerts, orders, tracks or raw lines of one tow or many."""
+    from trawlwing.towlog.output.export import export as make
+    from trawlwing.towlog.selection import numbers_named, select
 
     book = _open(data_dir, config)
     form = (form or (output.suffix[1:] if output else "") or "csv").lower()
-    if tow.lower() == "all":
-        _save(export_all(book, form), output)
-    else:
-        _save(export_tow(book, _find(book, tow), form, lambda text: print(text, file=sys.stderr)), output)
+    words = [word.lower() for word in named or ([] if since or until else ["last"])]
+    numbers = select(book, numbers_named(book, words) if words else None, since, until)
+    if not numbers and (since or until):
+        raise InputError(f"no tow started {f'from {since} ' if since else ''}up to {until or 'now'}")
+    table = table or (Table.summaries if words == ["all"] and form in ("csv", "json") else Table.states)
+    as_one = len(words) == 1 and (words[0] == "last" or words[0].isdecimal())
+    _save(make(book, numbers, form, lambda text: print(text, file=sys.stderr), table, drop_empty, as_one), output)
 
 
 @app.command()
@@ -201,5 +263,5 @@ def _save(chunks: Iterable[bytes], output: Path | None) -> None:
     elif is_database(output):
         raise InputError(f"{output} is a database, and will not be written over. Choose another name")
     else:
-        write_atomically(output, b"".join(chunks))
+        write_atomically(output, chunks)
         print(f"Wrote {output}.", file=sys.stderr)

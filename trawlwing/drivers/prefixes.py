@@ -5,12 +5,13 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import NamedTuple
 
-DAY_S = 86_400
+from trawlwing.files.dates import Midnights, midnights_of
 
 
 class Stamp(NamedTuple):
     seconds: float  # since 1970 if dated, else since some midnight
     dated: bool = False
+    midnights: Midnights | None = None  # of a date such as 03/04/2026, which only the whole file can settle
 
 
 def time_of_day_s(hours: bytes, minutes: bytes, seconds: bytes) -> float:
@@ -29,9 +30,11 @@ def _dated(match: re.Match[bytes]) -> Stamp:
 
 
 def _undated(match: re.Match[bytes]) -> Stamp:
-    hours, minutes, seconds, half = match.groups(b"")
+    date, hours, minutes, seconds, half, year = match.groups(b"")
     shift_h = (12 * (half.upper() == b"PM") - 12 * (int(hours) == 12)) if half else 0
-    return Stamp(time_of_day_s(hours, minutes, seconds) + 3600 * shift_h)
+    return Stamp(
+        time_of_day_s(hours, minutes, seconds) + 3600 * shift_h, midnights=midnights_of((date + year).decode())
+    )
 
 
 def _unix(match: re.Match[bytes]) -> Stamp:
@@ -40,14 +43,16 @@ def _unix(match: re.Match[bytes]) -> Stamp:
 
 _TIME = rb"(\d\d?):(\d\d):(\d\d(?:\.\d{1,9}|,\d{3}(?!\d))?)"
 _END = rb"(?:\]|\"?[ \t,;|>:])[ \t,;|>]*"
-# A date with the day or the month first could be either, so only its time of day is used.
-_OTHER_DATE = rb"\d\d?[./-]\d\d?[./-]\d{2,4}|[A-Za-z]{3} [A-Za-z]{3} +\d\d?|\d\d\+\d{3}"
+_OTHER_DATE = (
+    rb"\d\d?[./-]\d\d?[./-]\d{2,4}|\d{4}\.\d\d\.\d\d|\d\d?[ -][A-Za-z]{3}[ -]\d{2,4}"
+    rb"|[A-Za-z]{3} [A-Za-z]{3} +\d\d?|\d\d\+\d{3}"
+)
 _FORMS: tuple[tuple[bytes, Callable[[re.Match[bytes]], Stamp]], ...] = (
     (
         rb"(?:[A-Za-z]\w{0,30}[ \t])?[\[\"]?(\d{4})[-/](\d\d)[-/](\d\d)[T \t,;_]" + _TIME + rb"(Z|[+-]\d\d:?\d\d)?",
         _dated,
     ),
-    (rb"[\[\"]?(?:(?:" + _OTHER_DATE + rb")[ \t,;:]+)?" + _TIME + rb"(?: ?([AaPp][Mm]))?(?: \d{4}(?=\]))?", _undated),
+    (rb"[\[\"]?(?:(" + _OTHER_DATE + rb")[ \t,;:]+)?" + _TIME + rb"(?: ?([AaPp][Mm]))?( \d{4}(?=\]))?", _undated),
     (rb"\[?(\d{10})\.?(\d{0,9})", _unix),
 )
 _PREFIXES = [(re.compile(pattern + _END).match, read) for pattern, read in _FORMS]

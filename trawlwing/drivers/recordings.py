@@ -1,19 +1,17 @@
 """Another program's log as timed lines, for replay: by the logger's time, or else by a clock inside the sentences."""
 
-import heapq
 import logging
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, datetime, timedelta
+from collections.abc import Callable, Iterator
 from itertools import islice, pairwise
 from pathlib import Path
 from statistics import median
 
-from trawlwing.drivers.clocks import is_satellite_clock, read_clock, read_midnight_s
+from trawlwing.drivers.clocks import read_clock
 from trawlwing.drivers.lines import RawLine
 from trawlwing.drivers.log_file import LogLine, read_log
-from trawlwing.drivers.prefixes import DAY_S
+from trawlwing.files.dates import DAY_S
 
 _log = logging.getLogger(__name__)
 
@@ -22,6 +20,7 @@ _JITTER_S = 10.0  # a clock that goes back by less is only out of order; by more
 _JUMP_S = 60.0
 _WILD_START_S = 3600.0  # a first reading this far from the next is from before the clock was set
 _BAD_DATE_S = 7 * DAY_S
+NO_TIMES = "it has no times, so its commonest sentence is taken to come once a second"
 _LOGGER = b"logger"
 
 _Marks = list[tuple[int, float]]  # a line's index in its block, and seconds
@@ -29,47 +28,22 @@ _Marks = list[tuple[int, float]]  # a line's index in its block, and seconds
 
 def read_recording(path: Path) -> Iterator[RawLine]:
     """t starts at 0 and never falls. The link is named after the file."""
-    return (RawLine(t, path.stem, line.data) for t, line in _Timeline(path).follow(read_log(path)))
+    timed = timed_lines(read_log(path), lambda: _log.warning("%s: %s.", path, NO_TIMES))
+    return (RawLine(t, path.stem, line.data) for t, line in timed)
 
 
-def read_recordings(paths: Sequence[Path]) -> Iterator[RawLine]:
-    """Merged by time, with a link for each file. One whose date is unknown starts with the earliest."""
-    starts = [start_time(path) for path in paths] if len(paths) > 1 else [None] * len(paths)
-    first = next(filter(None, starts), None)
-    leads_s = {i: _elapsed_s(first.timestamp(), start.timestamp()) for i, start in enumerate(starts) if first and start}
-    earliest_s = min(leads_s.values(), default=0.0)
-    delayed = (_delayed(read_recording(path), leads_s.get(i, earliest_s) - earliest_s) for i, path in enumerate(paths))
-    return heapq.merge(*delayed, key=lambda line: line.t)
-
-
-def start_time(path: Path) -> datetime | None:
-    """UTC at t = 0 as the log states it, for labels: a GPS that gives a wrong date cannot be told from here."""
-    stated_s = satellite_s = None
-    for t, line in islice(_Timeline(None).follow(read_log(path)), _BLOCK_LINES):
-        if line.stamp and line.stamp.dated:
-            stated_s, satellite_s = line.stamp.seconds - t, None
-            break
-        if clock := read_clock(line.data):
-            if stated_s is None and (midnight_s := read_midnight_s(line.data)) is not None:
-                stated_s = midnight_s + clock[1] - t
-            if satellite_s is None and is_satellite_clock(clock[0]):
-                satellite_s = clock[1] - t
-    if stated_s is None or not 0 <= stated_s < 2**33:
-        return None
-    if satellite_s is not None:  # the date may come from a receiver that keeps ship's time
-        stated_s += math.remainder(satellite_s - stated_s, DAY_S)
-    return datetime.fromtimestamp(0, UTC) + timedelta(seconds=stated_s)
-
-
-def _delayed(lines: Iterable[RawLine], delay_s: float) -> Iterator[RawLine]:
-    return (line._replace(t=line.t + delay_s) for line in lines)
+def timed_lines(
+    lines: Iterator[LogLine], on_guess: Callable[[], object] | None = None
+) -> Iterator[tuple[float, LogLine]]:
+    """Each line after its seconds from the first. `on_guess` is called if there is no clock to time them by."""
+    return _Timeline(on_guess).follow(lines)
 
 
 class _Timeline:
     """Times a block of lines at a time by the steadiest clock in it, so it holds two blocks at most."""
 
-    def __init__(self, path: Path | None) -> None:
-        self._warn_of = path
+    def __init__(self, on_guess: Callable[[], object] | None) -> None:
+        self._on_guess = on_guess
         self._t = 0.0  # of the first line in hand
         self._spacing_s: float | None = None  # between lines, when last known
 
@@ -110,9 +84,9 @@ class _Timeline:
     def _guess_spacing_s(self, block: list[LogLine]) -> float:
         if not block:
             return 0.0
-        if self._warn_of:
-            _log.warning("%s has no times: its commonest sentence is taken to come once a second.", self._warn_of)
-            self._warn_of = None
+        if self._on_guess:
+            self._on_guess()
+            self._on_guess = None
         return max(Counter(line.data.partition(b",")[0] for line in block).values()) / len(block)
 
 

@@ -3,19 +3,21 @@
 import os
 import secrets
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 
 from trawlwing.errors import InputError
 
 
-def write_atomically(path: Path, data: bytes | str, *, overwrite: bool = True) -> None:
+def write_atomically(path: Path, data: bytes | str | Iterable[bytes], *, overwrite: bool = True) -> None:
     """Write, sync, rename. Text is saved as UTF-8. Any failure is an InputError that names the file."""
-    content = data.encode() if isinstance(data, str) else data
+    content = [data.encode()] if isinstance(data, str) else [data] if isinstance(data, bytes) else data
     try:
         if not overwrite and path.exists():
             raise InputError(f"{path} already exists. Choose another name, or remove it first")
         if path.exists() and not path.is_file():
-            path.write_bytes(content)  # a pipe or a device must not be renamed over
+            with path.open("wb") as file:  # a pipe or a device must not be renamed over
+                file.writelines(content)
         else:
             _replace(path.resolve(), content)
     except OSError as error:
@@ -36,13 +38,13 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
-def _replace(path: Path, content: bytes) -> None:
+def _replace(path: Path, content: Iterable[bytes]) -> None:
     draft = draft_beside(path)
     try:
         with draft.open("xb") as file:
             if path.exists():
                 shutil.copymode(path, draft)
-            file.write(content)
+            file.writelines(content)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)

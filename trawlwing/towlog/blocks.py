@@ -7,7 +7,8 @@ merged into one and compressed. A block names its own columns, so a new field ne
 import json
 import sqlite3
 import zlib
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, Literal
 
 Row = dict[str, Any]
@@ -22,6 +23,12 @@ _MAX_BLOCK_BYTES = 64_000_000
 
 def to_json(value: object) -> str:
     return json.dumps(value, separators=(",", ":"), allow_nan=False)
+
+
+def packed(columns: Columns) -> tuple[int, int, int, bytes]:
+    """A block as a row of its table."""
+    data = to_json(columns).encode()
+    return columns["tick"][0], columns["tick"][-1], len(data), min(data, zlib.compress(data), key=len)
 
 
 class BlockWriter:
@@ -53,8 +60,7 @@ class BlockWriter:
         merged = _merge([block for block in blocks if block])
         self._db.execute(f"DELETE {plain}")
         if merged:
-            data = to_json(merged).encode()
-            self._insert(merged["tick"][0], merged["tick"][-1], len(data), min(data, zlib.compress(data), key=len))
+            self._insert(*packed(merged))
         self._plain_from, self._plain_bytes = None, 0
         self._prune()
 
@@ -69,22 +75,31 @@ class BlockWriter:
             self._db.execute(f"DELETE FROM {table} WHERE first_tick = (SELECT min(first_tick) FROM {table})")
 
 
-def read_rows(db: sqlite3.Connection, table: Table, first_tick: int, last_tick: int) -> Iterator[Row]:
+def read_blocks(db: sqlite3.Connection, table: Table, first_tick: int, last_tick: int) -> Iterator[Columns]:
     """One short query a block, since a long one would keep the writer's journal growing. Damaged blocks are skipped."""
     query = f"""
         SELECT last_tick, size, CAST(data AS BLOB) FROM {table}
-        WHERE first_tick >= (SELECT coalesce(max(first_tick), 0) FROM {table} WHERE first_tick <= :next)
+        WHERE first_tick >= (SELECT coalesce(max(first_tick), :next) FROM {table} WHERE first_tick <= :next)
             AND first_tick <= :last AND last_tick >= :next
         ORDER BY first_tick LIMIT 1"""
     next_tick = first_tick
     while next_tick <= last_tick and (found := db.execute(query, {"next": next_tick, "last": last_tick}).fetchall()):
         block_last_tick, size, data = found[0]
         columns = _unpack(size, data)
-        for values in zip(*columns.values(), strict=True):
-            row = dict(zip(columns, values, strict=True))
-            if next_tick <= row["tick"] <= last_tick:
-                yield row
+        ticks = columns.get("tick", [])
+        start, stop = bisect_left(ticks, next_tick), bisect_right(ticks, last_tick)
+        if start < stop:
+            yield {name: column[start:stop] for name, column in columns.items()}
         next_tick = block_last_tick + 1
+
+
+def read_rows(
+    db: sqlite3.Connection, table: Table, first_tick: int, last_tick: int, only: Collection[str] | None = None
+) -> Iterator[Row]:
+    for block in read_blocks(db, table, first_tick, last_tick):
+        names = [name for name in block if only is None or name in only]
+        for values in zip(*(block[name] for name in names), strict=True):
+            yield dict(zip(names, values, strict=True))
 
 
 def _unpack(size: int, data: bytes) -> Columns:

@@ -3,6 +3,7 @@
 import errno
 import os
 import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
@@ -11,6 +12,7 @@ from pathlib import Path
 FILE_NAME = "towlog.sqlite"
 APPLICATION_ID = 0x5457_4C47  # "TWLG"
 _BUSY_S = 5.0
+_WITHOUT_LOCKS = "win32-none" if sys.platform == "win32" else "unix-none"  # SQLite's names
 
 
 def _block_table(name: str) -> str:
@@ -86,20 +88,23 @@ def open_to_write(path: Path, *, create: bool) -> sqlite3.Connection:
 
 def open_to_read(path: Path) -> sqlite3.Connection:
     """Never changes the file: one of an older format is migrated in a temporary copy."""
-    # SQLite would make a journal to read by: that fails in a read-only folder, and beside a read-only file it would be
-    # read-only too, and block the writer even after the file was mended.
-    at_rest = not _writable(path) and not Path(f"{path}-wal").exists()
-    db = _connect(path, "immutable=1" if at_rest else "mode=ro")
+    db = _connect_to_read(path)
     with _closed_on_error(db):
         version = _format_of(db)
     if version == len(MIGRATIONS):
         return db
-    copy = sqlite3.connect("", isolation_level=None)
-    copy.row_factory = sqlite3.Row
+    copy = _temporary()
     with closing(db):
         db.backup(copy)
     _migrate(copy)
     return copy
+
+
+def open_scratch() -> sqlite3.Connection:
+    """An empty log in a temporary file, which goes when it is closed or the process dies."""
+    db = _temporary()
+    _migrate(db)
+    return db
 
 
 @contextmanager
@@ -135,12 +140,35 @@ def utc_text(utc_s: float) -> str:
     return moment.isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
+def utc_seconds(text: str) -> float:
+    return datetime.fromisoformat(text).timestamp()
+
+
 def _writable(path: Path) -> bool:
     return os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
 
 
 def _connect(path: Path, option: str) -> sqlite3.Connection:
-    db = sqlite3.connect(f"{path.absolute().as_uri()}?{option}", _BUSY_S, isolation_level=None, uri=True)
+    db = sqlite3.connect(f"{path.absolute().as_uri()}?{option}", timeout=_BUSY_S, isolation_level=None, uri=True)
+    db.row_factory = sqlite3.Row
+    return db
+
+
+def _connect_to_read(path: Path) -> sqlite3.Connection:
+    """SQLite would make a journal and its index to read by. That fails in a read-only folder, and beside a read-only
+    file they would be read-only too, and block the writer even after the file was mended."""
+    if _writable(path) or all(Path(f"{path}{suffix}").exists() for suffix in ("-wal", "-shm")):
+        return _connect(path, "mode=ro")
+    if not Path(f"{path}-wal").exists():
+        return _connect(path, "immutable=1")
+    # A journal without its index has no writer. In exclusive mode, SQLite builds the index in memory.
+    db = _connect(path, f"mode=ro&vfs={_WITHOUT_LOCKS}")
+    db.execute("PRAGMA locking_mode = EXCLUSIVE")
+    return db
+
+
+def _temporary() -> sqlite3.Connection:
+    db = sqlite3.connect("", isolation_level=None)
     db.row_factory = sqlite3.Row
     return db
 

@@ -49,6 +49,31 @@ class AlertEvent(NamedTuple):
     event: str  # "raised", "cleared", or the state that it has entered
 
 
+class Recorder:
+    """Turns each tick of one run into what the log takes."""
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._alerts: Sequence[Alert] = ()
+
+    def record(
+        self,
+        utc_s: float,
+        t: float,
+        lines: Sequence[RawLine],
+        orders: Sequence[tuple[Order, str]],
+        conditions: Sequence[Condition],
+        tick: "Tick | None",
+    ) -> tuple[Entry, list[OrderEvent | AlertEvent]]:
+        when = (self._count, utc_s)
+        alerts, answers = (tick.state.alerts, tick.answers) if tick else (self._alerts, [Answer(False)] * len(orders))
+        changes = [AlertEvent(*when, *change) for change in alert_changes(self._alerts, alerts)]
+        answered = [OrderEvent(*when, *given, answer) for given, answer in zip(orders, answers, strict=True)]
+        raised = sum(change.event == "raised" for change in changes)
+        self._count, self._alerts = self._count + 1, alerts
+        return Entry(*when, t, tick, tuple(lines), len(orders), tuple(conditions), raised), [*answered, *changes]
+
+
 def alert_changes(before: Sequence[Alert], now: Sequence[Alert]) -> Iterator[tuple[Alert, str]]:
     standing = {alert.id: alert for alert in before}
     for alert in now:

@@ -44,7 +44,7 @@ class OwnLog:
             raise InputError(f"{book.path} holds no {wanted}{f' of tow {tow}' if tow else ''} to play")
         self._verdicts: list[Verdict] = []
         self.name: str | None = self._runs[0]["vessel"]
-        self.setup = _setup_of(self._runs[0])
+        self.setup = setup_of(self._runs[0])
 
     @property
     def faithful(self) -> bool:
@@ -63,7 +63,7 @@ class OwnLog:
         return "\n".join(map(_explain, self._verdicts))
 
 
-def _setup_of(run: Row) -> Setup:
+def setup_of(run: Row) -> Setup:
     try:
         return Setup.model_validate_json(run["setup"])
     except ValidationError as error:
@@ -77,9 +77,11 @@ class _RunReplay:
     """The pipeline remembers all that it has heard, so a run is played from its start whatever part is wanted."""
 
     def __init__(self, book: Logbook, run: Row, wanted: Row) -> None:
-        self._pipeline = Pipeline(_setup_of(run))
+        self._pipeline = Pipeline(setup_of(run))
         self._book, self._shown_from = book, wanted["first_tick"]
         self._span = {"first_tick": run["first_tick"], "last_tick": min(run["last_tick"], wanted["last_tick"])}
+        # An imported run is cut from a longer recording, which the core had heard and this replay has not.
+        self._compares_states = run["first_tick"] > 0
         self.verdict = Verdict(run["id"], run["release"], self._span["last_tick"] - run["first_tick"] + 1)
 
     def __iter__(self) -> Iterator[Played | None]:
@@ -125,7 +127,7 @@ class _RunReplay:
 
     def _compare(self, row: Row, tick: Tick | None, failure: str | None) -> None:
         verdict, where = self.verdict, {"tick": row["tick"], "t": row["t"]}
-        if tick and not row.get("failed") and verdict.state_difference is None:
+        if tick and self._compares_states and not row.get("failed") and verdict.state_difference is None:
             for name, value in state_columns(tick).items():
                 if name in row and row[name] != value:
                     verdict.state_difference = where | {"name": name, "logged": row[name], "replayed": value}

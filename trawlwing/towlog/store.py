@@ -1,15 +1,18 @@
 """One open log, written a batch at a time. After any error it is closed, and a new one starts from what is on disk."""
 
 import json
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import sqlite3
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from trawlwing import __version__
-from trawlwing.control.rig import Rig
-from trawlwing.towlog.blocks import BlockWriter, to_json
+from trawlwing.pipeline import Setup
+from trawlwing.towlog.blocks import BlockWriter, Row, read_rows, to_json
 from trawlwing.towlog.config import LogConfig
-from trawlwing.towlog.database import open_to_write, transaction, utc_text
+from trawlwing.towlog.database import open_scratch, open_to_write, transaction, utc_text
+from trawlwing.towlog.gear import GearColumns
 from trawlwing.towlog.records import AlertEvent, Entry, OrderEvent, line_rows, message_columns, state_row
 from trawlwing.towlog.tracker import Draft, Tracker
 
@@ -20,18 +23,20 @@ _SPARE_PAGES = 2000  # free pages beyond these go back to the disk, as after the
 class Run:
     """One life of the pipeline. A replay needs it whole, from its first tick."""
 
-    uid: str
     started_utc_s: float
     vessel: str | None
-    rig: Rig | None
-    setup_json: str
+    setup: Setup
+    recording: str | None = None  # the names of the files that it plays, if it is not live
+    uid: str = field(default_factory=lambda: str(uuid.uuid4()))
 
 
 class Store:
     """Ticks are numbered on from the last one in the file, so their order never depends on a clock."""
 
-    def __init__(self, path: Path, config: LogConfig, run: Run) -> None:
-        self._db, self._run = open_to_write(path, create=True), run
+    def __init__(self, path: Path | None, config: LogConfig, run: Run) -> None:
+        """Without a path, the log is a temporary one."""
+        self._db, self._run = open_to_write(path, create=True) if path else open_scratch(), run
+        self._gear = GearColumns(run.setup.links)
         try:
             with transaction(self._db):
                 self._run_id, self._first_tick = self._find_or_add_run()
@@ -43,6 +48,10 @@ class Store:
         self._lines = BlockWriter(self._db, "lines", config.max_raw_mb * 1e6)
         self.tow: int | None = None  # the one in progress
 
+    @property
+    def db(self) -> sqlite3.Connection:
+        return self._db
+
     def write(self, entries: Sequence[Entry], events: Sequence[OrderEvent | AlertEvent]) -> None:
         """All of it, or none."""
         first_tick = self._first_tick
@@ -50,7 +59,8 @@ class Store:
             (written,) = self._db.execute("SELECT last_tick FROM runs WHERE id = ?", (self._run_id,)).fetchone()
             # A commit that was reported as failed may have reached the disk after all.
             entries = [entry for entry in entries if first_tick + entry.count_in_run > written]
-            rows = [state_row(entry, first_tick + entry.count_in_run, self._run.rig) for entry in entries]
+            rig = self._run.setup.rig
+            rows = [state_row(one, first_tick + one.count_in_run, rig) | self._gear.of(one.lines) for one in entries]
             for row in rows:
                 self._tracker.step(row, restarted=self._tracker.last_tick < first_tick)
             self._states.append(rows)
@@ -70,6 +80,11 @@ class Store:
             change(self._tracker)
             return self._save_tows()[-1]
 
+    def end_recording(self, why: str) -> None:
+        with transaction(self._db):
+            self._tracker.end_recording(why)
+            self._save_tows()
+
     def pack(self) -> None:
         with transaction(self._db):
             self._states.pack()
@@ -83,8 +98,8 @@ class Store:
         self._db.execute(
             """INSERT OR IGNORE INTO runs (uid, first_tick, last_tick, started_utc, release, vessel, setup)
             SELECT ?, coalesce(max(last_tick), 0) + 1, coalesce(max(last_tick), 0), ?, ?, ?, ?
-            FROM (SELECT last_tick FROM runs UNION ALL SELECT last_tick FROM tows)""",
-            (run.uid, utc_text(run.started_utc_s), __version__, run.vessel, run.setup_json),
+            FROM (SELECT last_tick FROM runs UNION ALL SELECT last_tick FROM tows) WHERE last_tick >= 0""",
+            (run.uid, utc_text(run.started_utc_s), __version__, run.vessel, run.setup.model_dump_json()),
         )
         found = self._db.execute("SELECT id, first_tick FROM runs WHERE uid = ?", (run.uid,)).fetchone()
         return found["id"], found["first_tick"]
@@ -93,11 +108,20 @@ class Store:
         found = self._db.execute("SELECT memory FROM tracker").fetchone()
         try:
             if found:
-                return Tracker(json.loads(found["memory"]))
+                tracker = Tracker(json.loads(found["memory"]))
+                tracker.recall(self._states_since(max(tracker.recent_from - 1, 1), tracker.last_tick))
+                return tracker
         except (ValueError, TypeError, KeyError):
             pass  # unreadable, so the tow in progress ends where it was last saved
         self._db.execute("UPDATE tows SET ended_by = 'break' WHERE ended_by IS NULL")
         return Tracker()
+
+    def _states_since(self, first_tick: int, last_tick: int) -> Iterator[tuple[Row, bool]]:
+        """Each with whether it opens a run."""
+        starts = {
+            tick for (tick,) in self._db.execute("SELECT first_tick FROM runs WHERE first_tick > ?", (first_tick,))
+        }
+        return ((row, row["tick"] in starts) for row in read_rows(self._db, "states", first_tick, last_tick))
 
     def _add_event(self, event: OrderEvent | AlertEvent) -> None:
         when = (self._first_tick + event.count_in_run, utc_text(event.utc_s))
@@ -119,12 +143,15 @@ class Store:
 
     def _save_tow(self, draft: Draft) -> int:
         start = (draft.uid, draft.first_tick, utc_text(draft.started_utc_s), draft.started_by)
-        end = (draft.last_tick, utc_text(draft.last_utc_s), draft.ended_by, to_json(draft.tally.summary()))
+        run, tally = self._run, draft.tally
+        summary = {"imported_from": run.recording, "track": tally.outline(), "disproved_ticks": draft.disproved}
+        end = (draft.last_tick, utc_text(draft.last_utc_s), draft.ended_by, to_json(tally.summary() | summary))
         self._db.execute(
             """INSERT INTO tows (uid, first_tick, started_utc, started_by, vessel, rig,
                 last_tick, last_utc, ended_by, summary) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
             ON CONFLICT (uid) DO UPDATE SET last_tick = excluded.last_tick, last_utc = excluded.last_utc,
-                ended_by = excluded.ended_by, summary = excluded.summary""",
-            (*start, self._run.vessel, self._run.rig and self._run.rig.name, *end),
+                ended_by = excluded.ended_by, summary = excluded.summary,
+                revision = revision + (ended_by IS NOT NULL AND summary != excluded.summary)""",
+            (*start, run.vessel, run.setup.rig and run.setup.rig.name, *end),
         )
         return int(self._db.execute("SELECT id FROM tows WHERE uid = ?", (draft.uid,)).fetchone()[0])

@@ -1,19 +1,18 @@
 """The control loop's side of the log: it only queues."""
 
 import time
-import uuid
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from pathlib import Path
 from typing import Self
 
-from trawlwing.control.alerts import Alert, Condition
-from trawlwing.control.orders import Answer, Order
+from trawlwing.control.alerts import Condition
+from trawlwing.control.orders import Order
 from trawlwing.drivers.lines import RawLine
 from trawlwing.pipeline import Setup, Tick
 from trawlwing.towlog.backlog import Backlog
 from trawlwing.towlog.config import LogConfig
-from trawlwing.towlog.records import AlertEvent, Entry, OrderEvent, alert_changes
+from trawlwing.towlog.records import Recorder
 from trawlwing.towlog.scribe import Scribe
 from trawlwing.towlog.store import Run
 
@@ -34,9 +33,8 @@ class LogWriter:
     ) -> None:
         self._utc_clock = utc_clock
         self._backlog = Backlog()
-        self._alerts: Sequence[Alert] = ()
-        run = Run(str(uuid.uuid4()), utc_clock(), vessel, setup.rig, setup.model_dump_json())
-        self._scribe = Scribe(data_dir, config, run, self._backlog)
+        self._recorder = Recorder()
+        self._scribe = Scribe(data_dir, config, Run(utc_clock(), vessel, setup), self._backlog)
         self._scribe.start()
 
     def __enter__(self) -> Self:
@@ -67,14 +65,7 @@ class LogWriter:
 
         `tick` is None if the pipeline raised.
         """
-        when = (self._backlog.newest + 1, self._utc_clock())
-        alerts, answers = (tick.state.alerts, tick.answers) if tick else (self._alerts, [Answer(False)] * len(orders))
-        changes = [AlertEvent(*when, *change) for change in alert_changes(self._alerts, alerts)]
-        answered = [OrderEvent(*when, *given, answer) for given, answer in zip(orders, answers, strict=True)]
-        raised = sum(change.event == "raised" for change in changes)
-        entry = Entry(*when, t, tick, tuple(lines), len(orders), tuple(conditions), raised)
-        self._backlog.add(entry, [*answered, *changes])
-        self._alerts = alerts
+        self._backlog.add(*self._recorder.record(self._utc_clock(), t, lines, orders, conditions, tick))
         self._scribe.wake.set()
 
     def conditions(self) -> list[Condition]:

@@ -36,7 +36,7 @@ def read_tows(book: Logbook, numbers: Sequence[int] = ()) -> list[Evidence]:
                 evidence.logged_rig = check(rig, Rig, f"the rig of tow {tow['id']}")
         sources: set[str] = set()
         has_wing = bool(evidence.logged_rig and evidence.logged_rig.wing)
-        if stretches := list(steady_stretches(_noting_speed_sources(book.states(tow), sources), has_wing)):
+        if stretches := list(steady_stretches(_noting_speed_sources(book.believed_states(tow), sources), has_wing)):
             evidence.sets.append(stretches[:: math.ceil(len(stretches) / _MOST_STRETCHES)])
             if "ground" in sources:
                 evidence.notes = ["Some speeds were over the ground, so the current adds to the errors."]

@@ -12,6 +12,13 @@ from trawlwing.units import FATHOM_M, NAUTICAL_MILE_M, TONNE_N
 
 UNKNOWN = "–"
 TENSION = Figure("t", 1, TONNE_N)
+# The start of the summary's keys for each event of a tow, the key of its time, and that of its cause.
+_EVENTS = (
+    ("start", "started_utc", "started_by"),
+    ("towing_start", "towing_started_utc", None),
+    ("towing_end", "towing_ended_utc", None),
+    ("end", "ended_utc", "ended_by"),
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,9 @@ class Wording:
             "max_warp_length_m": self.depth(),
             "max_tension_n": TENSION,
             "mean_door_spread_m": Figure("m"),
+            "mean_wing_spread_m": Figure("m", 1),
+            "mean_mouth_height_m": Figure("m", 1),
+            "mean_seabed_depth_m": self.depth(),
             "swept_volume_m3": MILLION_M3,
             "mean_shaft_power_w": KILOWATTS,
             "fuel_l": Figure("L"),
@@ -54,13 +64,28 @@ class Wording:
             name: UNKNOWN if tow.get(name) is None else each.show(tow[name]) for name, each in figures.items()
         }
 
+    def brief(self, tow: Row) -> str:
+        """One line of English, for the terminal."""
+        texts = self.figures(tow)
+        depth = "with no net depth" if tow["max_net_depth_m"] is None else f"to {texts['max_net_depth_m']}"
+        false = f" {self.say('report.disproved', disproved_s=tow['disproved_s'])}." if tow["disproved_s"] else ""
+        return f"from {moment(tow['started_utc'])} for {texts['duration_s']}, {depth}.{false}"
+
     def ends(self, tow: Row) -> list[tuple[str, str]]:
-        """When, where and why it started and ended."""
+        """When and where the gear was shot, began to fish, and was hauled, as an official logbook asks."""
         rows = []
-        for end, utc, cause in (("start", "started_utc", "started_by"), ("end", "ended_utc", "ended_by")):
-            place = position(tow.get(f"{end}_latitude_deg"), tow.get(f"{end}_longitude_deg"))
-            parts = [moment(tow[utc]), place, self._cause(tow[cause])] if tow[utc] else [self.say("report.in_progress")]
-            rows.append((self.say(f"report.{end}"), " · ".join(filter(None, parts))))
+        for event, utc, cause in _EVENTS:
+            place = position(tow[f"{event}_latitude_deg"], tow[f"{event}_longitude_deg"])
+            seabed_m = tow[f"{event}_seabed_depth_m"]
+            seabed = None if seabed_m is None else self.say("report.seabed", depth_m=seabed_m)
+            if tow["ended_by"] is None and event.endswith("end"):
+                parts: list[str | None] = [self.say("report.in_progress")] if cause else []
+            else:
+                parts = [moment(tow[utc]), place, seabed, cause and self._cause(tow[cause])] if tow[utc] else []
+            if parts:
+                rows.append((self.say(f"report.{event}"), " · ".join(filter(None, parts))))
+        if tow["imported_from"]:
+            rows.append((self.say("report.imported_from"), tow["imported_from"]))
         return rows
 
     def caveats(self, tow: Row) -> list[str]:
@@ -69,6 +94,8 @@ class Wording:
             notes.append(self.say("report.restarts", count=tow["restarts"]))
         if (unlogged_s := tow["duration_s"] - tow["logged_s"]) >= 5:
             notes.append(self.say("report.unlogged", unlogged_s=unlogged_s))
+        if tow["disproved_s"]:
+            notes.append(self.say("report.disproved", disproved_s=tow["disproved_s"]))
         if tow.get("fuel_l") is not None and tow["fuel_logged_s"] < 0.9 * tow["logged_s"]:
             notes.append(self.say("report.part_fuel", known_s=tow["fuel_logged_s"]))
         return notes

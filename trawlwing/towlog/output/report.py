@@ -57,7 +57,7 @@ def report(book: Logbook, tow: Row, wording: Wording) -> str:
     curves = [curve for section in layout.values() for chart in section for curve in chart.curves]
     columns = list(dict.fromkeys(name for curve in curves for name in (curve.column, curve.up_to) if name))
     survey = _Survey([*orders, *alerts])
-    series = plots.thinned(charts.with_derived(survey.passing(book.states(tow))), columns, tow["duration_s"])
+    series = plots.thinned(charts.with_derived(survey.passing(book.believed_states(tow))), columns, tow["duration_s"])
     raised_s = [survey.elapsed_s[row["tick"]] for row in alerts if row["event"] == "raised"]
     marks_s = [when for when in raised_s if when is not None][:MAX_EVENTS]
 

@@ -20,6 +20,7 @@ def tow_list(tows: Sequence[Row], wording: Wording) -> str:
     rows = [["Tow", "Start (UTC)", *_LISTED.values(), ""]]
     for tow in tows:
         remark = "in progress" if tow["ended_by"] is None else " ".join(note["text"] for note in tow["notes"][-1:])
+        remark = f"imported{': ' if remark else ''}{remark}" if tow["imported"] else remark
         texts, start = wording.figures(tow), moment(tow["started_utc"])[:16]
         rows.append([str(tow["id"]), start, *(texts[name] for name in _LISTED), _shortened(remark)])
     return _table(rows, ">") if tows else "No tows yet."
