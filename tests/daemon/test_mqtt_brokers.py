@@ -2,6 +2,8 @@
 
 import asyncio
 import re
+import signal
+import ssl
 import subprocess
 import threading
 from contextlib import contextmanager, suppress
@@ -10,6 +12,7 @@ import pytest
 
 from tests.daemon.processes import ROOT, Broker, Subscriber, until
 from tests.links.ports import free_port
+from trawlwing.catalogue import render
 from trawlwing.daemon.hub import TREND_COLUMNS, Hub
 from trawlwing.daemon.mqtt.client import MqttOutput
 from trawlwing.daemon.mqtt.config import MqttConfig
@@ -32,9 +35,9 @@ class Tows:
 
 
 @contextmanager
-def publishing(port, tows=None, **settings):
+def publishing(port, tows=None, host="127.0.0.1", **settings):
     hub, stop = Hub(name="Sea Star"), threading.Event()
-    output = MqttOutput(hub, MqttConfig(host="127.0.0.1", port=port, state_interval_s=0.1, **settings), tows or Tows())
+    output = MqttOutput(hub, MqttConfig(host=host, port=port, state_interval_s=0.1, **settings), tows or Tows())
 
     async def run():
         task = asyncio.create_task(output.run())
@@ -104,6 +107,52 @@ def test_a_certificate_of_our_own(tmp_path, keys):
         assert tows.waiting
         with publishing(broker.port, tows, cert_file=keys / "boat.pem", key_file=keys / "boat.key", **settings):
             until(lambda: not tows.waiting, "a delivery")
+
+
+def test_certificates_made_as_mosquittos_manual_says_pass_also_under_python_3_13(tmp_path, program, monkeypatch):
+    def as_in_3_13(**settings):
+        context = usual(**settings)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT | ssl.VERIFY_X509_PARTIAL_CHAIN
+        return context
+
+    usual, key = ssl.create_default_context, "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+    monkeypatch.setattr(ssl, "create_default_context", as_in_3_13)
+    program("mosquitto")
+    for command in (
+        f"req -new -x509 -days 2 -extensions v3_ca {key} -subj /CN=fleet -keyout ca.key -out ca.crt",
+        f"req -new {key} -subj /CN=localhost -keyout server.key -out server.csr",
+        "x509 -req -in server.csr -CA ca.crt -CAkey ca.key -CAcreateserial -out server.crt -days 2",
+    ):
+        subprocess.run([program("openssl"), *command.split()], cwd=tmp_path, check=True, capture_output=True)
+    tows, settings = Tows(), {"tls": True, "ca_file": tmp_path / "ca.crt"}
+    tows.waiting.append({"uid": "a"})
+    with Broker(
+        tmp_path, f"allow_anonymous true\ncertfile {tmp_path}/server.crt\nkeyfile {tmp_path}/server.key"
+    ) as broker:
+        with publishing(broker.port, tows, **settings) as hub:
+            assert "mismatch" in why_lost(hub)  # the name is still checked
+        with publishing(broker.port, tows, host="localhost", **settings):
+            until(lambda: not tows.waiting, "a delivery")
+
+
+@pytest.mark.parametrize("denied", ["tows/a", "status", "alerts"])
+def test_what_the_broker_refuses_is_a_caution_and_is_sent_again_until_it_is_taken(tmp_path, program, denied):
+    program("mosquitto")
+    access, tows = tmp_path / "acl", Tows()
+    access.write_text(f"topic deny trawlwing/v1/sea-star/{denied}\ntopic readwrite #\n")
+    tows.waiting += [{"uid": "a"}, {"uid": "b"}]
+    with (
+        Broker(tmp_path, f"allow_anonymous true\nacl_file {access}") as broker,
+        Subscriber(broker) as shore,
+        publishing(broker.port, tows) as hub,
+    ):
+        caution = until(lambda: hub.faults.get("mqtt_refused"), "the caution").message
+        assert f"refuses trawlwing/v1/sea-star/{denied} (Not authorized)" in render(caution)
+        until(lambda: {"uid": "b"} not in tows.waiting, "the summary behind it")
+        assert tows.waiting == [{"uid": "a"}] * (denied == "tows/a")
+        access.write_text("topic readwrite #\n")
+        broker._process.popen.send_signal(signal.SIGHUP)
+        until(lambda: shore.heard(denied) and not tows.waiting and not hub.faults, "its delivery")
 
 
 @pytest.mark.parametrize("key", ["ca_file", "cert_file"])

@@ -17,6 +17,7 @@ from trawlwing.control.messages import Message
 from trawlwing.control.orders import Answer
 from trawlwing.daemon.clock import monotonic_s
 from trawlwing.daemon.hub import Hub, Json
+from trawlwing.daemon.mqtt.broker import Broker
 from trawlwing.daemon.mqtt.config import MqttConfig, topic_level
 from trawlwing.daemon.mqtt.orders import MAX_ORDER_BYTES, OrderGate
 from trawlwing.errors import InputError
@@ -24,7 +25,10 @@ from trawlwing.snapshot import message_json
 from trawlwing.towlog.logbook import Logbook
 
 _ALERT_ID = "mqtt"
+_REFUSED_ID = "mqtt_refused"
 _LONGEST_PAUSE_S = 30.0
+_FIRST_REFUSED_PAUSE_S = 1.0
+_LONGEST_REFUSED_PAUSE_S = 300.0  # only a person can mend an access list, and the link may be paid by the byte
 _STEADY_S = 2.0  # a connection that ends sooner was no recovery
 _LOGBOOK_EVERY_S = 2.0
 _NOT_STATE = ("alerts", "outlook")
@@ -43,6 +47,7 @@ class MqttOutput:
         self._broker = f"{config.host}:{config.broker_port}"
         self._gate = OrderGate(config.order_age_s, monotonic_s)
         self._pause_s = 1.0
+        self._refusals: dict[str, Message] = {}  # by kind of topic
 
     async def run(self) -> None:
         while True:
@@ -53,14 +58,16 @@ class MqttOutput:
                 why = "the connection broke" if error.__cause__ else str(error)
                 message = Message("mqtt.lost", {"broker": self._broker, "why": why})
                 self._hub.faults[_ALERT_ID] = Condition(_ALERT_ID, Priority.CAUTION, message)
+                self._refusals.clear()
+                self._show_refusals()
             _honour_cancellation()
             await asyncio.sleep(self._pause_s)
             self._pause_s = min(1.5 * self._pause_s, _LONGEST_PAUSE_S)
 
-    def _new_client(self) -> aiomqtt.Client:
+    def _new_client(self) -> Broker:
         limits = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
         limits.MaximumPacketSize = 8 * MAX_ORDER_BYTES
-        return aiomqtt.Client(
+        return Broker(
             self._config.host,
             self._config.broker_port,
             username=self._config.username,
@@ -78,12 +85,11 @@ class MqttOutput:
             logger=_quiet_logger(),
         )
 
-    async def _converse(self, client: aiomqtt.Client) -> None:
+    async def _converse(self, client: Broker) -> None:
         try:
             if self._config.orders:
                 await self._subscribe(client)
-            await self._publish(client, "status", {"online": True, "name": self._hub.name, "version": __version__})
-            jobs = (self._send_states, self._send_alerts, self._send_summaries, self._take_orders)
+            jobs = (self._send_status, self._send_states, self._send_alerts, self._send_summaries, self._take_orders)
             await _until_one_fails([self._recover(), *(job(client) for job in jobs)])
         except asyncio.CancelledError:
             # A broker discards the will of a client that leaves politely.
@@ -91,7 +97,7 @@ class MqttOutput:
                 await client.publish(f"{self._root}/status", _OFFLINE, qos=1, retain=True, timeout=1)
             raise
 
-    async def _subscribe(self, client: aiomqtt.Client) -> None:
+    async def _subscribe(self, client: Broker) -> None:
         # Otherwise a retained order is marked so only when it was stored before we subscribed.
         options = SubscribeOptions(qos=1, retainAsPublished=True)
         (granted,) = await client.subscribe(f"{self._root}/order", options=options)
@@ -104,39 +110,58 @@ class MqttOutput:
         self._hub.faults.pop(_ALERT_ID, None)
         self._pause_s = 1.0
 
-    async def _send_states(self, client: aiomqtt.Client) -> None:
+    async def _send_status(self, client: Broker) -> None:
+        status = {"online": True, "name": self._hub.name, "version": __version__}
+        pause_s = _FIRST_REFUSED_PAUSE_S
+        while refusal := await self._offer(client, "status", status):
+            self._note("status", refusal)
+            pause_s = await _back_off(pause_s)
+        self._note("status", None)
+
+    async def _send_states(self, client: Broker) -> None:
         async with aclosing(self._hub.snapshots()) as snapshots:
             async for snapshot in snapshots:
                 state = {key: value for key, value in snapshot.items() if key not in _NOT_STATE}
                 if self._config.orders:
                     state["ticket"] = self._gate.issue_ticket()
-                await self._publish(client, "state", state, keep=False, qos=0)
+                await client.publish(f"{self._root}/state", _payload(state))
+                _honour_cancellation()
                 await asyncio.sleep(self._config.state_interval_s)
 
-    async def _send_alerts(self, client: aiomqtt.Client) -> None:
-        sent = None
+    async def _send_alerts(self, client: Broker) -> None:
+        sent, pause_s = None, _FIRST_REFUSED_PAUSE_S
         async with aclosing(self._hub.snapshots()) as snapshots:
             async for snapshot in snapshots:
                 # Not the texts, whose figures may change each second: the link ashore can be paid by the byte.
                 standing = [(each["id"], each["key"], each["priority"], each["state"]) for each in snapshot["alerts"]]
                 if standing != sent:
-                    await self._publish(client, "alerts", {"utc": snapshot["utc"], "alerts": snapshot["alerts"]})
-                    sent = standing
+                    refusal = await self._offer(
+                        client, "alerts", {"utc": snapshot["utc"], "alerts": snapshot["alerts"]}
+                    )
+                    self._note("alerts", refusal)
+                    sent, pause_s = (None, await _back_off(pause_s)) if refusal else (standing, _FIRST_REFUSED_PAUSE_S)
 
-    async def _send_summaries(self, client: aiomqtt.Client) -> None:
+    async def _send_summaries(self, client: Broker) -> None:
         """The logbook remembers what the broker has confirmed, so those made offline or edited since go too."""
-        sent = None
+        sent, pause_s = None, _FIRST_REFUSED_PAUSE_S
         while True:
+            refusal, progressed = None, False
             with suppress(InputError):  # the tow log raises its own alert
-                while tows := await asyncio.to_thread(self._logbook.undelivered):
-                    for tow in tows:
-                        if tow != sent:  # else it was sent, and a log that cannot be written could not note that
-                            await self._publish(client, f"tows/{tow['uid']}", tow)
-                        sent = tow
-                        await asyncio.to_thread(self._logbook.mark_delivered, tow)
-            await asyncio.sleep(_LOGBOOK_EVERY_S)
+                for tow in await asyncio.to_thread(self._logbook.undelivered):
+                    # If it is the one last sent, a log that cannot be written could not note that.
+                    if tow != sent and (refused := await self._offer(client, f"tows/{tow['uid']}", tow)):
+                        refusal = refusal or refused
+                        continue
+                    sent = tow
+                    await asyncio.to_thread(self._logbook.mark_delivered, tow)
+                    progressed, pause_s = True, _FIRST_REFUSED_PAUSE_S
+                self._note("tows", refusal)
+            if refusal:
+                pause_s = await _back_off(pause_s)
+            elif not progressed:
+                await asyncio.sleep(_LOGBOOK_EVERY_S)
 
-    async def _take_orders(self, client: aiomqtt.Client) -> None:
+    async def _take_orders(self, client: Broker) -> None:
         """Runs with orders off too, since reading is what notices a lost broker at once."""
         async for message in client.messages:
             if not (self._config.orders and message.payload):  # an empty message only clears a retained one
@@ -151,12 +176,38 @@ class MqttOutput:
                 "accepted": answer.accepted,
                 "reason": answer.reason and message_json(answer.reason),
             }
-            await self._publish(client, "answer", reply, keep=False)
+            self._note("answer", await self._offer(client, "answer", reply, keep=False))
 
-    async def _publish(self, client: aiomqtt.Client, topic: str, body: Json, keep: bool = True, qos: int = 1) -> None:
-        payload = json.dumps(body, separators=(",", ":"), ensure_ascii=False).encode(errors="replace")
-        await client.publish(f"{self._root}/{topic}", payload, qos=qos, retain=keep)
+    async def _offer(self, client: Broker, topic: str, body: Json, keep: bool = True) -> Message | None:
+        """Returns the caution to show if the broker refused it."""
+        topic = f"{self._root}/{topic}"
+        why = await client.offer(topic, _payload(body), retain=keep)
         _honour_cancellation()
+        return Message("mqtt.refused", {"broker": self._broker, "topic": topic, "why": why}) if why else None
+
+    def _note(self, kind: str, refusal: Message | None) -> None:
+        if refusal:
+            self._refusals[kind] = refusal
+        else:
+            self._refusals.pop(kind, None)
+        self._show_refusals()
+
+    def _show_refusals(self) -> None:
+        """One caution for them all."""
+        if message := next(iter(self._refusals.values()), None):
+            self._hub.faults[_REFUSED_ID] = Condition(_REFUSED_ID, Priority.CAUTION, message)
+        else:
+            self._hub.faults.pop(_REFUSED_ID, None)
+
+
+def _payload(body: Json) -> bytes:
+    return json.dumps(body, separators=(",", ":"), ensure_ascii=False).encode(errors="replace")
+
+
+async def _back_off(pause_s: float) -> float:
+    """Waits, and gives the pause after the next refusal."""
+    await asyncio.sleep(pause_s)
+    return min(2 * pause_s, _LONGEST_REFUSED_PAUSE_S)
 
 
 async def _until_one_fails(jobs: list[Coroutine[None, None, None]]) -> None:

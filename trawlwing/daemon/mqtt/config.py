@@ -70,6 +70,8 @@ class MqttConfig(Section):
         key, file = "ca_file", self.ca_file
         try:
             context = ssl.create_default_context(cafile=self.ca_file)
+            # From Python 3.13 this flag refuses an authority with no key usage, as Mosquitto's manual makes it.
+            context.verify_flags &= ~ssl.VERIFY_X509_STRICT
             if self.cert_file:
                 key, file = "cert_file", self.cert_file
                 # Without a password of our own, OpenSSL would wait for one at the terminal.
