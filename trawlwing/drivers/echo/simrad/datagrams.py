@@ -38,8 +38,9 @@ class Datagrams:
     def __init__(self) -> None:
         self.damaged = 0  # stretches of the stream, each of which spoils at least one record
         self.skipped_bytes = 0
+        self.began_damaged = False
         self.pending = bytearray()
-        self._in_damage = self._seeking = False
+        self._begun = self._in_damage = self._seeking = False
 
     def feed(self, chunk: bytes) -> list[Datagram]:
         self.pending += chunk
@@ -74,6 +75,7 @@ class Datagrams:
                     found.append(Datagram(kind, (ticks - _TICKS_AT_1970) / _TICKS_PER_S, body))
                     start = done = end + LENGTH.size
                     unfinished, self._in_damage, self._seeking = None, False, False
+                    self._begun = True
                     continue
             following = _KIND.search(data, start + LENGTH.size + 1)
             start = (following.start() if following else len(data) - 3) - LENGTH.size
@@ -86,6 +88,7 @@ class Datagrams:
         if size and not self._seeking:
             self.damaged += not self._in_damage
             self.skipped_bytes += size
+            self.began_damaged |= not self._begun
             self._in_damage = True
 
 

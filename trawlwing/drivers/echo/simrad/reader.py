@@ -80,15 +80,12 @@ class RawReader:
         self.format = _FORMATS[start[LENGTH.size : START_BYTES]]()
 
     def _read(self, records: list[Datagram]) -> list[Trace]:
-        traces = [trace for record in records if (trace := self._read_one(record))]
-        if self.datagrams.skipped_bytes and not self.channels:
+        if self.datagrams.began_damaged:
             raise self._refusal("its configuration is damaged")
-        return traces
+        return [trace for record in records if (trace := self._read_one(record))]
 
     def _read_one(self, record: Datagram) -> Trace | None:
         assert self.format
-        if not self.channels and record.kind != self.format.kinds[0]:
-            raise self._refusal("its configuration is damaged")
         try:
             if record.kind in self.format.kinds:
                 return self.format.read(record)
