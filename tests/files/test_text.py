@@ -1,7 +1,10 @@
 import os
 import threading
+from contextlib import suppress
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from trawlwing.errors import InputError
 from trawlwing.files.atomic import write_atomically
@@ -20,6 +23,34 @@ KOREAN, NORWEGIAN = 'name = "제1 동해호 중층망"\nwarp = 3\n', 'name = "M�
 )
 def test_any_encoding_and_line_end_give_the_same_text(text, encoding, line_end):
     assert decode_text(text.replace("\n", line_end).encode(encoding), "a") == text
+
+
+NAMES = {
+    "cp1252": "Måløy|æøå|äöüß|Guðrún Þorkelsdóttir|CONCEIÇÃO|à côté|15 °C|24°±1°|“Sea Star” – €300|————",
+    "cp949": "트롤|오징어|①번 그물|수온 12℃|제3 東海호|釜山 공동어시장|똠방각하",
+    "cp1251": "трал|Трал|ТРАЛ|тест|Судно №5|глубина, м|БМРТ Север|Київ",
+    "gbk": "拖网|中层拖网|渔船|舟山|鲁荣渔 123|曳纲长度|中層拖網漁船",
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("encoding", NAMES)
+@pytest.mark.parametrize("rows", [0, 20_000])
+def test_one_name_among_numbers_is_enough_to_tell_the_code_page(encoding, rows):
+    numbers = "3.5,600,120\n" * rows
+    texts = [f'rig = "{name}.toml"\n' for name in NAMES[encoding].split("|")]
+    texts.append("".join(texts))
+    found = [decode_text((numbers + text).encode(encoding), "a").removeprefix(numbers) for text in texts]
+    assert found == texts
+
+
+def test_korean_with_a_cut_letter_is_still_korean():
+    assert decode_text(KOREAN.encode("cp949") + b"# \xb0", "a").startswith(KOREAN)
+
+
+@given(st.binary(max_size=40))
+def test_any_bytes_are_text_or_are_refused(data):
+    with suppress(InputError):
+        assert "\0" not in decode_text(data, "a")
 
 
 def test_a_stray_byte_does_not_change_the_encoding():

@@ -2,11 +2,11 @@
 
 import codecs
 import logging
-import re
 import stat
 from pathlib import Path
 
 from trawlwing.errors import InputError
+from trawlwing.files.code_pages import LANGUAGES, guess_code_page
 
 _log = logging.getLogger(__name__)
 
@@ -19,7 +19,6 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_KOREAN_SYLLABLE = re.compile(rb"[\xb0-\xc8][\xa1-\xfe]")  # the 2,350 in daily use, as code page 949 spells them
 
 
 def read_text(path: Path, max_bytes: int = 1_000_000) -> str:
@@ -44,7 +43,7 @@ def unreadable(path: Path, error: OSError) -> InputError:
 
 
 def decode_text(data: bytes, name: str) -> str:
-    """Follows a byte-order mark; without one tries UTF-16, UTF-8, then the Korean or Western Windows code page."""
+    """Follows a byte-order mark; without one tries UTF-16, UTF-8, then the likeliest Windows code page."""
     if data.startswith(_WORKBOOKS):
         raise InputError(f"{name} is a workbook, document or archive. Save it as CSV or as plain text")
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None) or _unmarked_utf16(data)
@@ -75,9 +74,8 @@ def _decode_legacy(data: bytes, name: str) -> str:
     if len(lenient) - len(lenient.encode("ascii", "ignore")) > 2 * lenient.count("\ufffd"):
         _log.warning("%s is UTF-8 with some stray bytes, which were read as unknown characters.", name)
         return lenient
-    high_bytes = len(data) - len(data.decode("ascii", "ignore"))
-    korean = 2 * len(_KOREAN_SYLLABLE.findall(data)) >= max(4, high_bytes / 2)
-    encoding, language = ("cp949", "Korean") if korean else ("cp1252", "Western European")
+    encoding = guess_code_page(data)
+    language = LANGUAGES[encoding]
     if b"\0" not in data:
         _log.warning("%s is not UTF-8, and was read as %s text. If names look wrong, save it as UTF-8.", name, language)
     return data.decode(encoding, "replace")
