@@ -71,6 +71,12 @@ def test_a_length_that_runs_past_the_end_of_the_file_hides_no_later_ping():
     assert (raw.skipped()["damaged"], raw.skipped()["unfinished"]) == (1, 1)
 
 
+def test_zeros_from_a_power_cut_are_damage_and_not_an_unfinished_record():
+    raw = reader()
+    assert len(raw.feed(DATA + bytes(500)) + raw.finish()) == 6
+    assert (raw.skipped()["damaged_bytes"], raw.skipped()["unfinished"]) == (500, 0)
+
+
 def test_endless_rubbish_is_not_kept():
     raw = reader()
     raw.feed(DATA)

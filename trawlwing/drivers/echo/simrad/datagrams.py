@@ -80,6 +80,8 @@ class Datagrams:
             following = _KIND.search(data, start + LENGTH.size + 1)
             start = (following.start() if following else len(data) - 3) - LENGTH.size
         keep = start if unfinished is None else unfinished
+        if ended and unfinished is None and (self._in_damage or keep > done):
+            keep = len(data)  # the end of the damage, and not the start of a record
         self._skip(keep - done)
         del data[:keep]
         return found
