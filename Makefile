@@ -10,11 +10,16 @@ demo: .venv/runtime.done
 test: .venv/dev.done
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
 
-lint: .venv/dev.done
+lint: .venv/dev.done node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	node_modules/.bin/eslint --max-warnings 0 .
+
+node_modules/.package-lock.json: package-lock.json
+	npm ci
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Trawlwing needs Python 3.11 or later: set PYTHON=")'
@@ -33,4 +38,4 @@ lock:
 	$(COMPILE) --group build --group dev -c requirements/runtime.txt -o requirements/dev.txt $(ARGS)
 
 clean:
-	rm -rf .venv .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache dist
+	rm -rf .venv node_modules tests/node/node_modules .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache dist

@@ -1,0 +1,51 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+// These were written before the project had a linter for JavaScript. Every other file is checked.
+const older = [
+  "amount.js",
+  "api.js",
+  "choices.js",
+  "dom.js",
+  "frame/alert-bar.js",
+  "frame/footer.js",
+  "frame/header.js",
+  "frame/notices.js",
+  "frame/screen.js",
+  "frame/sound.js",
+  "live.js",
+  "main.js",
+  "pages/alerts.js",
+  "pages/entry-form.js",
+  "pages/links.js",
+  "pages/logbook-tow.js",
+  "pages/logbook.js",
+  "pages/monitor-diagrams.js",
+  "pages/monitors.js",
+  "pages/settings.js",
+  "poll.js",
+  "store.js",
+  "tow/advice.js",
+  "tow/demo.js",
+  "tow/draft.js",
+  "tow/figures.js",
+  "tow/orders.js",
+  "tow/trends.js",
+  "view/camera.js",
+  "view/echogram.js",
+  "view/gear.js",
+  "view/pen.js",
+  "view/plan.js",
+  "view/scene.js",
+  "view/schools.js",
+  "view/sea.js",
+  "view/side-view.js",
+  "words.js",
+];
+
+export default [
+  { ignores: [".venv/", "**/node_modules/", ...older.map((name) => `trawlwing/daemon/web/page/${name}`)] },
+  js.configs.recommended,
+  { files: ["trawlwing/**/*.js"], languageOptions: { globals: globals.browser } },
+  { ignores: ["trawlwing/**"], languageOptions: { globals: globals.node } },
+];
