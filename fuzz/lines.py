@@ -1,6 +1,6 @@
 """Coverage-guided fuzzing of framing, decoders, source selection and the reader of foreign logs. Needs atheris.
 
-python -m fuzz.lines stream|log CORPUS_FOLDER -max_total_time=120
+python -m fuzz.lines stream|gateway|log CORPUS_FOLDER -max_total_time=120
 """
 
 import logging
@@ -11,7 +11,8 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["trawlwing.drivers"]):
-    from tests.decoders.invariants import check_log, check_stream
+    from tests.decoders.bus import MESSAGES, TEXT_FORMS, actisense
+    from tests.decoders.invariants import check_gateway, check_log, check_stream
     from tests.decoders.samples import SAMPLES, wire
 
 PREFIXES = (b"", b"2026-03-14T02:15:00.5Z ", b"[03/14/2026 2:15:00 PM] ", b"1773454500123;N;", b"\\c:1773454500*00\\")
@@ -25,12 +26,14 @@ def check_as_file(data: bytes) -> None:
 
 
 def main() -> None:
-    checks = {"stream": check_stream, "log": check_as_file}
+    checks = {"stream": check_stream, "gateway": check_gateway, "log": check_as_file}
     if len(sys.argv) < 3 or sys.argv[1] not in checks:
         sys.exit(__doc__)
     target, corpus = sys.argv[1], Path(sys.argv[2])
     corpus.mkdir(parents=True, exist_ok=True)
-    for number, line in enumerate(map(wire, SAMPLES)):
+    on_a_bus = [b"\r\n".join(form(pgn, data)) for form in TEXT_FORMS for pgn, data, _ in MESSAGES]
+    binary = [actisense(pgn, data) for pgn, data, _ in MESSAGES]
+    for number, line in enumerate(binary if target == "gateway" else [*map(wire, SAMPLES), *on_a_bus, *binary]):
         logged = b"".join(prefix + line + b"\r\n" for prefix in PREFIXES[: 1 + number % len(PREFIXES)])
         (corpus / f"sample-{number}").write_bytes(logged if target == "log" else line)
     logging.disable()

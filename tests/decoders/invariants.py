@@ -10,6 +10,9 @@ from trawlwing.drivers.dialect import Dialect
 from trawlwing.drivers.framing import MAX_LINE_BYTES, Framer
 from trawlwing.drivers.intake import Intake
 from trawlwing.drivers.lines import RawLine
+from trawlwing.drivers.nmea2000.actisense import AnyFramer
+from trawlwing.drivers.nmea2000.gateways import Packet, wrap
+from trawlwing.drivers.nmea2000.messages import PGNS
 from trawlwing.drivers.stretches import Surveyor, periods
 from trawlwing.drivers.wing_protocol import parse_command
 from trawlwing.errors import InputError
@@ -51,6 +54,16 @@ def check_stream(data):
         decoder.decode(line)
         assert decoder.refusals.total() <= 1
     intake.health(len(lines))
+
+
+def check_gateway(data):
+    """As a binary stream, and as the data of each PGN that is read."""
+    framer, decoder = AnyFramer(), Decoder()
+    lines = [line for start in range(0, len(data), 7) for line in framer.feed(data[start : start + 7])]
+    lines += [wrap(Packet(pgn, 1, data[:length]), 0) for pgn in PGNS for length in (8, 43)]
+    for line in lines:
+        assert all(reading.value is None or math.isfinite(reading.value) for reading in decoder.decode(line))
+    assert decoder.refusals.total() <= len(lines)
 
 
 def check_log(path):

@@ -32,6 +32,11 @@ SAMPLES = {
     "$PSIMMDS,02:15:00,14:03:26,AT 2,V,3506.000,N,12903.000,E,1200,M,080,P,125,M,001.0,N,270,D,900,A,080,A*": {
         "school_depth_m": 125
     },
+    "$PTWGK,navigation.position,gps.GP,35.1,129.05*": PLACE,
+    "$PTWGK,environment.depth.belowSurface,can0.35,214.5*": {"seabed_depth_m": 214.5},
+    "$PTWGK,propulsion.main.revolutions,can0.0,12.5*": {"engine_speed_rpm": 750},
+    "$PCDIN,01F50B,00000000,23,FFCA5300009411FF*": {"seabed_depth_m": 219},
+    "$MXPGN,01F50B,3823,FF1194000053CAFF*": {"seabed_depth_m": 219},
     "$IIMTW,9.5,C*": {"water_temperature_c": 9.5},
     "$PSIMS1,714,M,700,M,250.0,T,88.5,M,021500*": {
         "sensor_slant_range_m": 714,

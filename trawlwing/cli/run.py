@@ -40,6 +40,9 @@ def run(
         if config.mqtt:
             config.mqtt.read_password()
             config.mqtt.tls_context()
+        for link in config.links.values():
+            link.read_token()
+            link.tls_context()
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     if only_check:

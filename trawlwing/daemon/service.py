@@ -4,7 +4,7 @@ import asyncio
 import errno
 import os
 from collections.abc import AsyncIterator, Coroutine
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -16,15 +16,18 @@ from trawlwing.daemon.hub import Hub
 from trawlwing.daemon.keeper import Keeper
 from trawlwing.daemon.loop import ControlLoop
 from trawlwing.daemon.notify import Notifier
+from trawlwing.daemon.signalk import SignalKOutput
 from trawlwing.daemon.web.config import WebConfig
 from trawlwing.daemon.web.server import serving
 from trawlwing.daemon.wiring import Wiring
+from trawlwing.drivers.links.signalk import SignalKLink
 from trawlwing.errors import InputError
 from trawlwing.pipeline import Pipeline, Setup
 from trawlwing.towlog.logbook import Logbook
 from trawlwing.towlog.writer import LogWriter
 
 _CLOSING_S = 3.0
+_LAST_WORD_S = 0.5
 
 
 class ControlError(Exception):
@@ -67,8 +70,10 @@ async def running(config: Config, setup: Setup) -> AsyncIterator[Daemon]:
         stack.push_async_callback(asyncio.to_thread, log.close)
         wiring = Wiring(config.links, clock, pipeline.intake, hub)
         hub.link_health = wiring.health
+        servers = _signal_k_outputs(hub, wiring, config.web)
+        outputs |= {f"Signal K {name}": partial(server.run) for name, server in servers.items()}
         parts = outputs | {f"link {link.name}": partial(link.run) for link in wiring.links}
-        tasks = [asyncio.create_task(keep_running(hub, name, run)) for name, run in parts.items()]
+        tasks = {name: asyncio.create_task(keep_running(hub, name, run)) for name, run in parts.items()}
         control = asyncio.create_task(ControlLoop(pipeline, clock, wiring, hub, log, notifier).run(keeper.events))
         try:
             await asyncio.sleep(0)  # the first tick, so that whoever is told of the address finds a state there
@@ -78,11 +83,28 @@ async def running(config: Config, setup: Setup) -> AsyncIterator[Daemon]:
             notifier.stopping()
             sound = control.cancel()
             hub.refuse_orders()
-            for task in tasks:
-                task.cancel()
-            await asyncio.wait([control, *tasks], timeout=_CLOSING_S)
+            await _stop(tasks, servers)
+            await asyncio.wait([control, *tasks.values()], timeout=_CLOSING_S)
             if sound:
                 await keeper.finish(pipeline.learned(), engaged=bool(hub.snapshot and hub.snapshot["engaged"]))
+
+
+def _signal_k_outputs(hub: Hub, wiring: Wiring, web: WebConfig) -> dict[str, SignalKOutput]:
+    links = [link for link in wiring.links if isinstance(link, SignalKLink) and link.config.output]
+    return {link.name: SignalKOutput(hub, link, web.language, web.depth_unit) for link in links}
+
+
+async def _stop(tasks: dict[str, asyncio.Task[None]], servers: dict[str, SignalKOutput]) -> None:
+    """Every part stops at once, but for a link to Signal K, which first carries our last word."""
+    last = {f"link {name}" for name in servers}
+    for name in tasks.keys() - last:
+        tasks[name].cancel()
+    with suppress(TimeoutError):
+        async with asyncio.timeout(_LAST_WORD_S):
+            for server in servers.values():
+                await server.withdraw()
+    for name in last:
+        tasks[name].cancel()
 
 
 def _new_hub(config: Config, setup: Setup) -> Hub:

@@ -1,7 +1,8 @@
-"""From one link's lines to readings: the envelope and its checks here, the meaning of the fields in makers/."""
+"""From one link's lines to readings: the envelope and its checks here, their meaning in makers/ and nmea2000/."""
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from trawlwing.control.readings import Reading
@@ -11,6 +12,8 @@ from trawlwing.drivers.framing import MAX_LINE_BYTES
 from trawlwing.drivers.layout import NEVER, Fields, Layout, Reader, Sheet
 from trawlwing.drivers.makers.registry import TELEGRAMS, find_layout
 from trawlwing.drivers.nmea import ENVELOPE, Refusal, RefusedError, checksum
+from trawlwing.drivers.nmea2000 import gateways
+from trawlwing.drivers.nmea2000.messages import PGNS, Bus
 from trawlwing.drivers.tags import split_tags
 
 _MAX_UNREAD_KINDS = 100
@@ -47,6 +50,7 @@ class _Device:
     name: str
     sheet: Sheet
     kinds: dict[bytes, _Kind] = field(default_factory=dict)
+    bus: Bus = field(default_factory=Bus)
 
 
 class Decoder:
@@ -96,7 +100,11 @@ class Decoder:
         body = address[1:] + rest
         if stated and checksum(body) != int(stated, 16):
             return Refusal.BAD_CHECKSUM
-        kind = self._device.kinds.get(address) or self._meet(address)
+        kind = self._device.kinds.get(address)
+        if kind is None:
+            if address in gateways.SENTENCES:
+                return self._nmea2000(gateways.unwrap, match[0]) if stated else Refusal.NO_CHECKSUM
+            kind = self._meet(address)
         layout = kind.layout
         if stated:
             kind.checksummed = kind.heard.checksummed = True
@@ -122,6 +130,18 @@ class Decoder:
         heard.last_t = sheet.t
         return None
 
+    def _nmea2000(self, read_packet: Callable[[bytes], gateways.Packet | None], line: bytes) -> Refusal | None:
+        """NOT_A_SENTENCE for a line of another kind."""
+        try:
+            if (packet := read_packet(line)) is None:
+                return Refusal.NOT_A_SENTENCE
+            used = packet.pgn in PGNS
+            if used and not self._device.bus.read(packet, self._device.sheet):
+                return None
+        except RefusedError as error:
+            return error.reason
+        return self._read(self._tally(f"PGN{packet.pgn}", used), None, [])
+
     def _meet(self, address: bytes) -> _Kind:
         layout = find_layout(address.decode(), self.dialect)
         # A ship's $IIDBS and a net's @IIDBS can share a link, and only one of them may have checksums.
@@ -144,6 +164,8 @@ class Decoder:
             return None
         if match := _ENCAPSULATED.fullmatch(data):
             return self._read(self._tally(match[1].decode(), used=False), None, [])
+        if (refusal := self._nmea2000(gateways.read_packet, data)) is not Refusal.NOT_A_SENTENCE:
+            return refusal
         text = data.decode("latin-1")
         for name, pattern, read in TELEGRAMS:
             if telegram := pattern.search(text):

@@ -49,6 +49,10 @@ class Sheet:
         else:
             self.add(Quantity.SEABED_DEPTH_M, depth_m + from_depth_m)
 
+    def add_seabed_with_offset(self, depth_m: float | None, offset_m: float | None) -> None:
+        """From the transducer. Only a positive offset reaches the waterline; a negative one reaches the keel."""
+        self.add_seabed(depth_m, offset_m if offset_m and offset_m > 0 else self.dialect.transducer_depth_m)
+
 
 def ranged(distance_m: float | None) -> float | None:
     """For one of ECHO_RANGES: a sensor that hears no echo sends zero."""

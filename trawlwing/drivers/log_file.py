@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import IO, Any, NamedTuple
 
 from trawlwing.drivers.framing import MAX_LINE_BYTES
+from trawlwing.drivers.nmea2000.actisense import is_binary_log, read_binary_log
+from trawlwing.drivers.nmea2000.gateways import read_stamp
 from trawlwing.drivers.prefixes import Stamp, split_prefix
 from trawlwing.errors import InputError
 from trawlwing.files.text import unreadable
@@ -62,7 +64,15 @@ def _lines(file: IO[bytes], head: bytes, path: Path) -> Iterator[LogLine]:
     for magic, kind in _OTHER_KINDS.items():
         if head.startswith(magic):
             raise InputError(f"{path} is {kind}")
-    return _sounder_lines(file) if head[4:8] in (b"CON0", b"XML0") else _text_lines(file, head, path)
+    if head[4:8] in (b"CON0", b"XML0"):
+        return _sounder_lines(file)
+    return _gateway_lines(file) if is_binary_log(head) else _text_lines(file, head, path)
+
+
+def _gateway_lines(file: IO[bytes]) -> Iterator[LogLine]:
+    """A binary NMEA 2000 log, numbered by message."""
+    stamped = read_binary_log(iter(lambda: file.read(1 << 16), b""))
+    return (LogLine(number, stamp, line) for number, (stamp, line) in enumerate(stamped, 1))
 
 
 def _text_lines(file: IO[bytes], head: bytes, path: Path) -> Iterator[LogLine]:
@@ -79,7 +89,7 @@ def _text_lines(file: IO[bytes], head: bytes, path: Path) -> Iterator[LogLine]:
             for part in data.rstrip(b"\x1a").splitlines():  # DOS ends a file with Ctrl-Z
                 stamp, wire = split_prefix(part.strip())
                 if wire:
-                    yield LogLine(number, stamp, wire[: MAX_LINE_BYTES + 1])
+                    yield LogLine(number, stamp or read_stamp(wire), wire[: MAX_LINE_BYTES + 1])
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -94,11 +104,15 @@ def _wide_encoding(head: bytes) -> str | None:
 
 def _sounder_lines(file: IO[bytes]) -> Iterator[LogLine]:
     """The NMEA that a Simrad sounder stores among its pings, numbered by datagram."""
-    from trawlwing.drivers.echo.ek60 import Datagrams  # it brings numpy, which text logs do without
+    from trawlwing.drivers.echo.simrad.datagrams import Datagrams  # it brings numpy, which text logs do without
 
-    datagrams = Datagrams()
-    whole = (datagram for chunk in iter(lambda: file.read(1 << 18), b"") for datagram in datagrams.feed(chunk))
-    for number, (kind, utc_s, body) in enumerate(whole, 1):
+    def whole() -> Iterator[tuple[bytes, float, bytes]]:
+        datagrams = Datagrams()
+        while chunk := file.read(1 << 18):
+            yield from datagrams.feed(chunk)
+        yield from datagrams.finish()
+
+    for number, (kind, utc_s, body) in enumerate(whole(), 1):
         if kind == b"NME0":
             for data in filter(None, body.partition(b"\0")[0].splitlines()):
                 yield LogLine(number, Stamp(utc_s, dated=True), data[: MAX_LINE_BYTES + 1])

@@ -8,12 +8,15 @@ from trawlwing.drivers.decoder import Decoder
 from trawlwing.drivers.framing import Framer
 from trawlwing.drivers.links.streams import LimitedLink
 from trawlwing.drivers.links.wires import SerialWire, open_serial
+from trawlwing.drivers.nmea2000.actisense import is_binary_log
 
-BAUDS = (4800, 9600, 38400, 19200, 115200, 57600, 2400, 1200)  # the commonest first
+BAUDS = (4800, 9600, 38400, 19200, 115200, 57600, 230400, 2400, 1200)  # the commonest first
 
 _SILENCE_S = 8.0  # a wrong speed nearly always gives noise, so silence is more likely a slow talker
 _PATIENCE_S = 15.0  # once something is known to be there
 _ENOUGH_TO_REJECT = 24
+_GATEWAY_BAUDS = (115200, 230400)  # those of binary NMEA 2000 gateways, whose frames look like noise until one is whole
+_ENOUGH_FOR_A_FRAME = 600
 _MOST_BYTES = 2000
 _TEXT_SHARE = 0.85
 _TEXT = bytes(range(32, 127)) + b"\r\n\t"
@@ -67,11 +70,14 @@ class HuntingLink(LimitedLink):
                     if not heard:
                         deadline.reschedule(now() + _PATIENCE_S)
                     heard += chunk
+                    if is_binary_log(heard):
+                        return "8N1", heard
                     serial_format = max(_FORMATS, key=lambda name: _text_share(heard.translate(_FORMATS[name])))
                     text = heard.translate(_FORMATS[serial_format])
                     if _holds_lines(text):
                         return serial_format, heard
-                    if len(heard) >= _ENOUGH_TO_REJECT and _text_share(text) < _TEXT_SHARE:
+                    enough = _ENOUGH_TO_REJECT if self.trying not in _GATEWAY_BAUDS else _ENOUGH_FOR_A_FRAME
+                    if len(heard) >= enough and _text_share(text) < _TEXT_SHARE:
                         break
         return None, heard
 

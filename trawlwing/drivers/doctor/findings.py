@@ -21,6 +21,7 @@ _SILENCE = {
     Kind.TCP: "It accepts the connection. Check that its NMEA output is enabled on this port number.",
     Kind.TCP_LISTEN: "Check that the sender is set to connect to this PC's address and this port number.",
     Kind.UDP: "Check the address and port number that the sender uses. Broadcasts are heard only on 0.0.0.0.",
+    Kind.SIGNAL_K: "The server answers. Check in its Data Browser that it has live navigation or depth data.",
     Kind.EK60: "Only new pings count: check that the sounder is pinging, and recording .raw files there.",
 }
 

@@ -8,7 +8,10 @@ from urllib.parse import urlsplit
 
 from trawlwing.errors import InputError
 
-_FORMS = "/dev/ttyUSB0, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT, udp-send://HOST:PORT or ek80:PATH"
+_FORMS = (
+    "/dev/ttyUSB0, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT, udp-send://HOST:PORT, ek80:PATH"
+    " or, for Signal K, ws://HOST:PORT"
+)
 
 
 class Kind(StrEnum):
@@ -18,6 +21,7 @@ class Kind(StrEnum):
     UDP = "udp"
     UDP_SEND = "udp-send"
     EK60 = "ek60"
+    SIGNAL_K = "ws"
 
 
 _SOUNDERS = ("ek60", "ek80", "es80")  # all mean the same: a file tells its own format
@@ -45,9 +49,17 @@ def parse_address(port: str) -> Address:
         return Address(Kind.EK60, rest)
     if scheme.lower() in _NETWORK and rest.startswith("//"):
         return _network_address(Kind(scheme.lower()), port.strip())
+    if scheme.lower() in ("ws", "wss") and rest.startswith("//"):
+        return _server_address(port.strip())
     if scheme.upper().removeprefix("COM").isdigit() or (colon and "/" not in scheme):
         raise InputError(f"{port!r} is not a port: write {_FORMS}")
     return Address(Kind.SERIAL, port.strip())
+
+
+def _server_address(port: str) -> Address:
+    if "@" in port or "?" in port:  # a port is shown on the display and in the log, so it must hold no secret
+        raise InputError("leave the user and the query out of a Signal K address: token and token_file are keys")
+    return _network_address(Kind.SIGNAL_K, port.rstrip("/").removesuffix("/signalk/v1/stream"))
 
 
 def _network_address(kind: Kind, port: str) -> Address:
@@ -59,5 +71,6 @@ def _network_address(kind: Kind, port: str) -> Address:
         host = number = None
     if not host or not number or parts.path.strip("/"):
         example = "0.0.0.0" if kind in (Kind.TCP_LISTEN, Kind.UDP) else "192.168.1.20"
-        raise InputError(f"{port!r} needs a host and a port number from 1 to 65535, such as {kind}://{example}:10110")
+        example += ":3000" if kind is Kind.SIGNAL_K else ":10110"
+        raise InputError(f"{port!r} needs a host and a port number from 1 to 65535, such as {kind}://{example}")
     return Address(kind, host, number)

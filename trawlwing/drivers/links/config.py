@@ -1,6 +1,8 @@
 """A `[links.NAME]` table of the configuration."""
 
 import os
+import re
+import ssl
 from collections.abc import Mapping
 from ipaddress import IPv4Address
 from pathlib import Path
@@ -12,6 +14,11 @@ from trawlwing.drivers.dialect import Dialect
 from trawlwing.drivers.echo.settings import EchoSettings
 from trawlwing.drivers.links.address import Address, Kind, parse_address
 from trawlwing.drivers.modbus.config import ModbusConfig
+from trawlwing.errors import InputError
+from trawlwing.files.text import read_text
+
+_MAX_TOKEN_BYTES = 4096
+_FileName = Annotated[str, Field(max_length=1000, pattern=r"^[^\x00]+$")]
 
 
 class LinkConfig(Dialect):
@@ -24,6 +31,9 @@ class LinkConfig(Dialect):
     interface: str | None = None  # this PC's address on the network that carries a multicast group
     wing_drive: bool = False
     output: bool = False
+    token: str | None = Field(default=None, max_length=_MAX_TOKEN_BYTES, repr=False)  # for a Signal K server
+    token_file: _FileName | None = None
+    ca_file: _FileName | None = None
     modbus: ModbusConfig | None = None
     echo: EchoSettings | None = None
 
@@ -58,7 +68,18 @@ class LinkConfig(Dialect):
             raise ValueError('an echo table needs port = "ek80:FOLDER"')
         if self.modbus:
             self._check_bus(self.modbus)
+        self._check_server()
         return self
+
+    def _check_server(self) -> None:
+        if self.address.kind is not Kind.SIGNAL_K and (self.token or self.token_file):
+            raise ValueError('a token is for a Signal K server, as in port = "ws://192.168.1.20:3000"')
+        if self.address.kind is Kind.SIGNAL_K and self.wing_drive:
+            raise ValueError("wings cannot be driven through Signal K: put wing_drive on the drive's own link")
+        if self.token and self.token_file:
+            raise ValueError("give token or token_file, not both")
+        if self.ca_file and not self.port.lower().startswith("wss:"):
+            raise ValueError("ca_file has no effect without TLS: start the port with wss://")
 
     def _check_bus(self, modbus: ModbusConfig) -> None:
         if self.address.kind not in (Kind.SERIAL, Kind.TCP):
@@ -76,11 +97,28 @@ class LinkConfig(Dialect):
     def dialect(self) -> Dialect:
         return Dialect(**{key: getattr(self, key) for key in Dialect.model_fields})
 
+    def read_token(self) -> str | None:
+        try:
+            token = read_text(Path(self.token_file), _MAX_TOKEN_BYTES) if self.token_file else self.token
+        except InputError as error:
+            raise InputError(f"token_file: {error}") from None
+        if token is not None and not re.fullmatch(r"\s*[!-~]+\s*", token):
+            raise InputError(f"{'token_file' if self.token_file else 'token'}: give the token alone, as one word")
+        return token and token.strip()
+
+    def tls_context(self) -> ssl.SSLContext | None:
+        """None where the system's own authorities will do."""
+        try:
+            return ssl.create_default_context(cafile=self.ca_file) if self.ca_file else None
+        except OSError as error:
+            raise InputError(f"ca_file: cannot use {self.ca_file}: {error.strerror}. Give a PEM file") from None
+
     def relative_to(self, folder: Path) -> Self:
-        """The same link, with a relative path taken from this folder."""
+        """The same link, with its relative paths taken from this folder."""
         kind, place, _ = self.address
         if kind not in (Kind.SERIAL, Kind.EK60):
-            return self
+            files = {key: name.replace("\\", "/") for key in ("token_file", "ca_file") if (name := getattr(self, key))}
+            return self.model_copy(update={key: str(folder / Path(name).expanduser()) for key, name in files.items()})
         prefix = f"{self.port.partition(':')[0]}:" if kind is Kind.EK60 else ""
         return self.model_copy(update={"port": f"{prefix}{folder / Path(place).expanduser()}"})
 

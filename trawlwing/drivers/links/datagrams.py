@@ -11,12 +11,14 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
-from trawlwing.drivers.framing import Framer
 from trawlwing.drivers.links.address import Kind
 from trawlwing.drivers.links.base import LinkStatus
 from trawlwing.drivers.links.lookup import look_up
 from trawlwing.drivers.links.senders import MAX_SENDERS, Origin, Senders
 from trawlwing.drivers.links.streams import LimitedLink, encode
+from trawlwing.drivers.nmea import RefusedError
+from trawlwing.drivers.nmea2000.actisense import AnyFramer
+from trawlwing.drivers.nmea2000.gateways import read_packet
 
 _BUFFER_BYTES = 1 << 22
 _DATAGRAM_BYTES = 65535
@@ -28,13 +30,19 @@ class _Stream:
     """Some send a sentence in each datagram with no line end; serial gateways cut their stream anywhere."""
 
     def __init__(self) -> None:
-        self._framer = Framer()
+        self._framer = AnyFramer()
         self._ends_lines = False
 
     def whole_lines(self, datagram: bytes) -> list[bytes]:
         self._ends_lines = self._ends_lines or b"\n" in datagram or b"\r" in datagram
-        whole = _CHECKSUM_AT_END.search(datagram[-3:]) or (not self._ends_lines and datagram[:1] in b"$@#:")
+        whole = _CHECKSUM_AT_END.search(datagram[-3:]) or (not self._ends_lines and _is_bare_line(datagram))
         return self._framer.feed(datagram) + (self._framer.flush() if whole else [])
+
+
+def _is_bare_line(datagram: bytes) -> bool:
+    with suppress(RefusedError):
+        return datagram[:1] in b"$@#:\\" or read_packet(datagram) is not None
+    return False
 
 
 class DatagramLink(LimitedLink):

@@ -22,6 +22,10 @@ def make_link(
     match config.address.kind:
         case Kind.EK60:
             return EchogramLink(name, config, clock, on_line, on_ping)
+        case Kind.SIGNAL_K:
+            from trawlwing.drivers.links.signalk import SignalKLink  # it brings aiohttp
+
+            return SignalKLink(name, config, clock, on_line)
         case Kind.TCP_LISTEN:
             return ListenerLink(name, config, clock, on_line)
         case Kind.UDP | Kind.UDP_SEND:

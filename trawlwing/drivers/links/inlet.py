@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Awaitable, Callable
 
-from trawlwing.drivers.framing import Framer
+from trawlwing.drivers.nmea2000.actisense import AnyFramer
 
 Label = Callable[[list[bytes]], list[bytes]]
 
@@ -43,7 +43,7 @@ class Inlet:
 
     async def pump(self, read: Callable[[int], Awaitable[bytes]], label: Label = lambda lines: lines) -> None:
         """Passes on lines until `read` gives nothing. An unfinished last line is dropped."""
-        framer = Framer()
+        framer = AnyFramer()
         while chunk := await read(_SHED_BYTES if (shedding := self.shedding) else _CHUNK_BYTES):
             self._refill()
             if shedding:
@@ -57,14 +57,14 @@ class Inlet:
             elif len(chunk) == _CHUNK_BYTES:
                 await asyncio.sleep(0)  # more is waiting, so the next read would not give way to the control loop
 
-    def _keep_newest(self, framer: Framer, chunk: bytes, label: Label) -> Framer:
+    def _keep_newest(self, framer: AnyFramer, chunk: bytes, label: Label) -> AnyFramer:
         allowed = max(1, int(self._allowance))
         if len(chunk) > allowed * _LINE_BYTES:
             line_end = _LINE_END.search(chunk, len(chunk) - allowed * _LINE_BYTES)
             cut = line_end.end() if line_end else len(chunk)
             self.shed += chunk.count(b"\n", 0, cut) or chunk.count(b"\r", 0, cut)
             self._note_excess()
-            framer, chunk = Framer(), chunk[cut:]
+            framer, chunk = AnyFramer(), chunk[cut:]
         lines = framer.feed(chunk)
         if len(lines) > allowed:
             self.shed += len(lines) - allowed

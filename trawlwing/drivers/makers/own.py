@@ -1,7 +1,5 @@
 """Trawlwing's own sentences, in which Modbus devices and echograms reach the core and the log."""
 
-from math import nan
-
 from trawlwing.control.readings import Quantity, SchoolEcho
 from trawlwing.drivers.layout import NEVER, Fields, Layout, Sheet
 from trawlwing.drivers.nmea import Refusal, RefusedError, number
@@ -10,15 +8,20 @@ _QUANTITIES = {str(quantity): quantity for quantity in Quantity}
 _LARGEST = 1e15
 
 
+def any_number(text: str) -> float | None:
+    """It may have an exponent, unlike any maker's number."""
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if abs(value) < _LARGEST else None
+
+
 def _measurement(fields: Fields, sheet: Sheet) -> None:
     """$PTWGM,<quantity>,<value in its unit, or blank>,<source>,<raw registers>"""
     if fields[1] not in _QUANTITIES:
         raise RefusedError(Refusal.BAD_FIELD)
-    try:
-        value = float(fields[2])  # may have an exponent, unlike any maker's number
-    except ValueError:
-        value = nan
-    known = value if abs(value) < _LARGEST else None
+    known = any_number(fields[2])
     sheet.source += f"/{fields[3]}" if fields[3] else ""
     if fields[1] == Quantity.SEABED_DEPTH_M:
         sheet.add_seabed(known)

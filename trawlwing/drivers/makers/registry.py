@@ -13,6 +13,7 @@ from trawlwing.drivers.makers import (
     motion,
     own,
     scanmar,
+    signalk,
     simrad_iti,
     simrad_pi,
     simrad_sounders,
@@ -35,6 +36,7 @@ LAYOUTS: dict[str, Layout] = {
     **simrad_sounders.LAYOUTS,
     **winches.LAYOUTS,
     **own.LAYOUTS,
+    **signalk.LAYOUTS,
     **wing_protocol.LAYOUTS,
 }
 TELEGRAMS = (*lci90.TELEGRAMS, *motion.TELEGRAMS, *simrad_sounders.TELEGRAMS, *weighing.TELEGRAMS, *winches.TELEGRAMS)
@@ -44,9 +46,15 @@ _RELAYED = "PSCM(DBS|GLL)|PSIMTV80"
 _STAND_INS = {
     Quantity.SONDE_DEPTH_M: ("..TP[TRC]|PSIMDE",),  # a position's depth may have been typed in
     # Only DBS is sure to count from the surface, and a $IIDBS may be a net's.
-    Quantity.SEABED_DEPTH_M: ("..DPT", "..DBT", f"..DBK|{_RELAYED}", "IIDBS"),
-    Quantity.HEADING_DEG: ("PASHR|PRDID", "..HDG|..VHW|PSIMTV80"),  # neither of the first says surely when it is lost
-    Quantity.SPEED_OVER_GROUND_M_S: ("..VBW|PSIMTV80",),
+    Quantity.SEABED_DEPTH_M: (
+        r"..DPT|N2K/\d+/128267",
+        "..DBT|SIGNALK/.*belowTransducer",
+        f"..DBK|SIGNALK/.*belowKeel|{_RELAYED}",
+        "IIDBS",
+    ),
+    # Neither PASHR nor PRDID says surely when its heading is lost.
+    Quantity.HEADING_DEG: ("PASHR|PRDID", r"..HDG|..VHW|PSIMTV80|N2K/\d+/127250/magnetic"),
+    Quantity.SPEED_OVER_GROUND_M_S: (r"..VBW|PSIMTV80|N2K/\d+/128259",),
     Quantity.COURSE_OVER_GROUND_DEG: ("PSIMTV80",),
     Quantity.LATITUDE_DEG: (_RELAYED, "IIGLL"),
     Quantity.LONGITUDE_DEG: (_RELAYED, "IIGLL"),

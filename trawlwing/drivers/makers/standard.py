@@ -126,9 +126,7 @@ def _water_speed(sheet: Sheet, heading: str, knots: str, km_h: str) -> None:
 
 @_reads(pynmea2.DPT, "depth offset", 2)
 def _depth(sheet: Sheet, depth: str, offset: str) -> None:
-    # Only a positive offset reaches the waterline; a negative one reaches the keel.
-    offset_m = number(offset) or 0.0
-    sheet.add_seabed(number(depth), offset_m if offset_m > 0 else sheet.dialect.transducer_depth_m)
+    sheet.add_seabed_with_offset(number(depth), number(offset))
 
 
 def _in_metres(feet: str, metres: str, fathoms: str) -> float | None:
