@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint lock clean
+.PHONY: demo test lint lock test-floors clean
 
 demo: .venv/runtime.done
 	$(BIN)/trawlwing demo $(ARGS)
@@ -37,5 +37,12 @@ lock:
 	$(COMPILE) --group build -o requirements/runtime.txt $(ARGS)
 	$(COMPILE) --group build --group dev -c requirements/runtime.txt -o requirements/dev.txt $(ARGS)
 
+# Needs uv. Runs the tests on the oldest versions that pyproject.toml allows.
+test-floors:
+	uv venv --quiet --clear --python 3.11 .venv-floors
+	uv pip install --quiet --python .venv-floors --resolution lowest-direct -e .
+	uv pip install --quiet --python .venv-floors --group dev
+	.venv-floors/bin/pytest -n auto --maxprocesses 4 $(ARGS)
+
 clean:
-	rm -rf .venv node_modules tests/node/node_modules .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache dist
+	rm -rf .venv .venv-floors node_modules tests/node/node_modules .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache dist

@@ -44,7 +44,7 @@ const older = [
 ];
 
 export default [
-  { ignores: [".venv/", "**/node_modules/", ...older.map((name) => `trawlwing/daemon/web/page/${name}`)] },
+  { ignores: [".venv*/", "**/node_modules/", ...older.map((name) => `trawlwing/daemon/web/page/${name}`)] },
   js.configs.recommended,
   { files: ["trawlwing/**/*.js"], languageOptions: { globals: globals.browser } },
   { ignores: ["trawlwing/**"], languageOptions: { globals: globals.node } },

@@ -7,18 +7,23 @@ from itertools import islice
 from subprocess import PIPE
 
 import pytest
+from rich.console import Console
 
+from tests.decoders.bus import DEPTH, actisense, ikonvert
+from tests.links.plant import Plant, serving, wing_maps
 from tests.links.ports import Adapter, gateway
 from tests.waiting import background, until
 from trawlwing.control.readings import Quantity
 from trawlwing.daemon.config import load_config
-from trawlwing.drivers.doctor.abilities import modes
+from trawlwing.drivers.doctor.abilities import WINGS_IN_RIG, modes
 from trawlwing.drivers.doctor.findings import boat_findings, port_findings
+from trawlwing.drivers.doctor.report import as_json, conclusions
 from trawlwing.drivers.doctor.starting_config import stable_name
 from trawlwing.drivers.doctor.survey import Survey
 from trawlwing.drivers.links.config import LinkConfig
 from trawlwing.drivers.nmea import sentence
 from trawlwing.drivers.recordings import read_recording
+from trawlwing.drivers.tags import tagged
 
 
 def lines(*bodies):
@@ -99,6 +104,10 @@ async def surveyed(*streams):
         ([lines("GPGSV,1,1,00")], "none holds anything"),
         ([lines("SDDPT,,0.0")], "seabed depth is sent, but was blank"),
         ([lines("IIDBS,,f,101.2,M,,F")], "talker_ii"),
+        ([lines("IIGLL,3506.000,N,12903.000,E")], "$IIGLL for the ship's position"),
+        ([lines("IIDBS,,,101.2,M,,", "@IITDS,88.0,M", "IIDBS,,,101.2,M,,")], "$IIGLL for the net's position"),
+        ([lines("SCWLP,-34.0,M,0.0,M")], "a warp length of -34 m"),
+        ([b"".join(tagged(lines("SDDPT,214.5,0.0"), name) for name in "AB")], "SDDPT@A and SDDPT@B"),
         ([lines("MPMSD,T,CE,12,DPT,m,154.82")], 'sonde = "MPMSD'),
         ([lines("PTWGS,0,0.0,0.0,L,00")], "local control"),
         ([lines("GPVTG,147.2,T,166.0,M,3.5,N,6.5,K,A")], "no speed through the water"),
@@ -108,6 +117,30 @@ async def surveyed(*streams):
 async def test_findings(streams, said):
     ports = await surveyed(*streams)
     assert said in " ".join([*port_findings(ports[0], ports), *boat_findings(ports)])
+
+
+async def test_no_ability_is_claimed_for_an_input_that_gave_no_usable_value():
+    gear = ("@IIDBS,,,101.2,M,,", "VDVBW,3.5,0.0,A,3.6,0.1,A", "SDDPT,,0.0", "PTWGS,0,1.0,1.0,R,00")
+
+    async def supported(*more, unset=frozenset()):
+        found = as_json(await surveyed(lines(*gear, *more)), unset)["modes"]
+        return [mode["support"] for mode in found[1:]]
+
+    assert await supported("SCWLP,400.0,M,0.0,M") == ["yes", "yes", "not checked", "no"]
+    assert await supported("SCWLP,-34.0,M,0.0,M") == ["yes", "not checked", "not checked", "no"]
+    assert await supported("SCWLP,400.0,M,0.0,M", unset={WINGS_IN_RIG}) == ["no", "advice only", "not checked", "no"]
+
+
+@pytest.mark.parametrize(
+    ("data", "baud"), [(actisense(128267, DEPTH) * 3, 115200), ((ikonvert(128267, DEPTH)[0] + b"\r\n") * 3, 230400)]
+)
+async def test_an_nmea_2000_gateway_is_found(adapter, data, baud):
+    port = await hunt(adapter, data, baud, lambda port: port.health.sources)
+    assert (port.config.baud, port.health.sources[0].source, port.health.sources[0].value) == (
+        baud,
+        "N2K/35/128267",
+        219,
+    )
 
 
 async def test_a_sound_port_has_no_findings():
@@ -180,15 +213,25 @@ async def test_the_command_writes_a_configuration_that_loads_and_can_be_checked_
     wing.pull()
 
 
-async def test_a_modbus_link_is_not_even_opened():
-    modbus = {"load_cell": [{"side": "port", "address": 0, "kg_per_count": 1}]}
-    async with gateway() as (bus, asked), gateway() as (gps, heard):
-        survey = Survey({"cells": LinkConfig(port=bus, modbus=modbus), "gps": LinkConfig(port=gps)}, find_bauds=False)
+async def test_a_modbus_map_is_read_and_shown_and_only_what_answered_counts():
+    plant = Plant()
+    plant.holding.values[7] = 5200
+    modbus = {
+        "load_cell": [{"side": "port", "address": 7, "kg_per_count": 1}],
+        "sensor": [{"quantity": "roll_deg", "address": 40008, "scale": 1}],
+        **wing_maps("relays"),
+    }
+    async with serving(plant) as (address, _):
+        survey = Survey({"deck": LinkConfig(port=address, wing_drive=True, modbus=modbus)}, find_bauds=False)
+        assert as_json(survey.ports())["modes"][1]["support"] == "not checked"
         async with survey.listening():
-            await until(lambda: heard)
-        cells = survey.ports()[0]
-        assert (asked, cells.quantities) == ([], {Quantity.WARP_TENSION_PORT_N})
-        assert "never transmits" in port_findings(cells, [cells])[0]
+            await until(lambda: survey.finished)
+    found, console = as_json(survey.ports()), Console(width=200, record=True)
+    console.print(conclusions(survey.ports()))
+    assert "5.20 t" in console.export_text()
+    assert (found["modes"][1]["support"], found["monitors"][-1]["support"]) == ("yes", "not checked")
+    assert ["40008" in found["ports"][0]["findings"][0], "wing-test" in found["ports"][0]["findings"][1]] == [True] * 2
+    assert plant.holding.history == plant.coil.history == []
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 app = new_app()
 MAX_PORTS = 32
 _GIVE_UP_S = 2.0
+_NO_RIG = "rig file"
+_NEXT_STEP = "Next, describe the gear: trawlwing rig --write rig.toml"
 
 
 @app.command()
@@ -24,7 +26,8 @@ def doctor(
         list[str] | None,
         typer.Argument(
             metavar="PORT",
-            help="/dev/ttyUSB0, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT or ek80:FOLDER.",
+            help="/dev/ttyUSB0, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT, ek80:FOLDER or, for"
+            " Signal K, ws://HOST:PORT.",
         ),
     ] = None,
     write: Annotated[
@@ -36,11 +39,15 @@ def doctor(
     ] = None,
     seconds: Annotated[float, typer.Option(metavar="S", help="How long to listen. Ctrl-C ends it early.")] = 20,
     baud: Annotated[int | None, typer.Option(metavar="N", help="Use this baud rate, and try no other.")] = None,
+    interface: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="This PC's address on the network of a multicast group.")
+    ] = None,
+    token_file: Annotated[Path | None, typer.Option(metavar="FILE", help="The token for a Signal K server.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Listen to ports, say what is heard and what is missing, and write a starting configuration.
 
-    It never transmits. The exit status is 1 if no sentence was heard.
+    With --config it also reads each Modbus map. It writes to no device. The exit status is 1 if nothing was heard.
     """
     import asyncio
 
@@ -50,20 +57,24 @@ def doctor(
 
     if not 0 < seconds <= 86_400:
         raise InputError("--seconds must be more than 0, and at most 86400")
-    if config and (ports or write or baud):
-        raise InputError("--config checks a configuration as it is: leave out the ports, --baud and --write")
+    if config and (ports or write or baud or interface or token_file):
+        raise InputError("--config checks a configuration as it is: leave out the ports and their options")
     _check_output(write, rig)
-    heard = asyncio.run(_listen(_configured(config) if config else _given(ports or [], baud), seconds))
+    survey, unset = _configured(config) if config else (_given(ports or [], baud, interface, token_file), None)
+    heard = asyncio.run(_listen(survey, seconds))
     _require_an_open_port(heard)
     if as_json:
-        print(json.dumps(report.as_json(heard), indent=2))
+        print(json.dumps(report.as_json(heard, unset or set()), indent=2))
     else:
-        Console(highlight=False).print(report.conclusions(heard))
+        Console(highlight=False).print(report.conclusions(heard, unset))
     if write:
         _write(write, heard, rig)
     elif not config and not as_json:
         print("\nTo get a configuration, run this again with --write trawlwing.toml")
-    raise typer.Exit(0 if any(port.health.sentences for port in heard) else 1)
+    elif unset and _NO_RIG in unset and not as_json:
+        print(f"\n{_NEXT_STEP}, and name it in {config}")
+    answered = any(port.health.sentences or any(one.words for one in port.map_values) for port in heard)
+    raise typer.Exit(0 if answered else 1)
 
 
 def _check_output(write: Path | None, rig: Path | None) -> None:
@@ -81,20 +92,32 @@ def _check_output(write: Path | None, rig: Path | None) -> None:
         load_toml(rig, Rig)
 
 
-def _configured(path: Path) -> "Survey":
+def _configured(path: Path) -> "tuple[Survey, set[str]]":
+    """Also what the configuration lacks."""
+    from trawlwing.control.rig import Rig
     from trawlwing.daemon.config import load_config
+    from trawlwing.drivers.doctor.abilities import DRIVE_LINK, VESSEL_FILE, WINGS_IN_RIG
     from trawlwing.drivers.doctor.survey import Survey
+    from trawlwing.files.toml import load_toml
 
     config = load_config(path)
-    return Survey(config.links, find_bauds=False, clock_speed=config.bench.clock_speed)
+    rig = load_toml(config.rig, Rig) if config.rig and config.rig.exists() else None
+    has = {
+        _NO_RIG: rig,
+        WINGS_IN_RIG: rig and rig.wing,
+        VESSEL_FILE: config.vessel and config.vessel.exists(),
+        DRIVE_LINK: any(link.wing_drive for link in config.links.values()),
+    }
+    survey = Survey(config.links, find_bauds=False, clock_speed=config.bench.clock_speed)
+    return survey, {name for name, found in has.items() if not found}
 
 
-def _given(ports: list[str], baud: int | None) -> "Survey":
+def _given(ports: list[str], baud: int | None, interface: str | None, token_file: Path | None) -> "Survey":
     from serial.tools.list_ports import comports
 
     from trawlwing.drivers.doctor.starting_config import stable_name
     from trawlwing.drivers.doctor.survey import Survey
-    from trawlwing.drivers.links.address import Kind
+    from trawlwing.drivers.links.address import Kind, parse_address
     from trawlwing.drivers.links.config import LinkConfig, port_identity
     from trawlwing.files.checking import check
 
@@ -103,8 +126,22 @@ def _given(ports: list[str], baud: int | None) -> "Survey":
         raise InputError(f"name the ports to listen on, or give --config. The serial ports of this PC:{found}")
     if len(ports) > MAX_PORTS:
         raise InputError(f"that is {len(ports)} ports, and the most is {MAX_PORTS}")
-    settings = {} if baud is None else {"baud": baud}
-    links = [check({"port": port, **settings}, LinkConfig, "doctor").relative_to(Path.cwd()) for port in ports]
+    links = []
+    for port in ports:
+        address = parse_address(port)
+        settings = {
+            "port": port,
+            "baud": baud,
+            "interface": interface if address.is_group else None,
+            "token_file": str(token_file) if token_file and address.kind is Kind.SIGNAL_K else None,
+        }
+        given = {key: value for key, value in settings.items() if value is not None}
+        links.append(check(given, LinkConfig, "doctor").relative_to(Path.cwd()))
+        links[-1].read_token()
+    if interface and not any(link.interface for link in links):
+        raise InputError("--interface is for a multicast group, such as udp://239.192.0.4:60004")
+    if token_file and not any(link.token_file for link in links):
+        raise InputError("--token-file is for a Signal K server, such as ws://192.168.1.20:3000")
     if any(link.address.kind is Kind.UDP_SEND for link in links):
         raise InputError("udp-send:// is for sending, and doctor only listens: use udp://0.0.0.0:PORT")
     distinct = {port_identity(link): link for link in links}.values()
@@ -126,7 +163,7 @@ async def _listen(survey: "Survey", seconds: float) -> "list[Port]":
     console, start = Console(stderr=True, highlight=False), loop.time()
     async with survey.listening():
         with Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False) as live:
-            while (left_s := start + seconds - loop.time()) > 0 and not stopped.is_set():
+            while (left_s := start + seconds - loop.time()) > 0 and not stopped.is_set() and not survey.finished:
                 await asyncio.sleep(min(0.25, left_s))
                 ports = survey.ports()
                 if seconds - left_s > _GIVE_UP_S and all(port.problem and not port.opened for port in ports):
@@ -155,3 +192,5 @@ def _write(path: Path, ports: "list[Port]", rig: Path | None) -> None:
         rig = rig.relative_to(folder) if rig.is_relative_to(folder) else rig
     write_atomically(path, starting_config(ports, rig), overwrite=False)
     typer.echo(f"\nWrote {path}. Read its comments, then: trawlwing run --config {path}", err=True)
+    if not rig:
+        typer.echo(_NEXT_STEP, err=True)

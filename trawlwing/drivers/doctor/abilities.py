@@ -1,10 +1,10 @@
 """What a boat can do with the inputs that it has."""
 
-from collections.abc import Set
+from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from typing import Literal
 
-from trawlwing.control.readings import Quantity
+from trawlwing.control.readings import DriveState, Quantity
 
 # Any one of an input's quantities will do.
 INPUTS = {
@@ -19,6 +19,7 @@ INPUTS = {
     "door spread": {Quantity.DOOR_SPREAD_M},
     "roll": {Quantity.ROLL_DEG, Quantity.ROLL_PERIOD_S},
 }
+LENGTHS = INPUTS["warp length"] | {Quantity.WINCH_LENGTH_M}
 _FLYING = ("net sonde", "speed", "warp length")
 _MODES = {
     "manual": ("wing drive",),
@@ -35,31 +36,67 @@ _MONITORS = {
 }
 
 
+# What a configuration can lack.
+WINGS_IN_RIG, VESSEL_FILE, DRIVE_LINK = "rig file with a wing", "vessel file", "wing_drive = true"
+_NEEDS_VESSEL = ("door angle", "towing power", "stability")
+
+
 @dataclass(frozen=True, slots=True)
 class Ability:
     name: str
-    support: Literal["yes", "advice only", "no"]
+    support: Literal["yes", "advice only", "not checked", "no"]
     missing: tuple[str, ...]
+    unchecked: tuple[str, ...] = ()  # inputs that are there, but gave no usable value
+
+
+def is_usable(quantity: Quantity, value: float | None) -> bool:
+    """Whether a value shows its device at work. An idle winch counts under zero, and one with no load cell sends 0."""
+    if value is None:
+        return False
+    if quantity is Quantity.WING_DRIVE_STATE:
+        return value == DriveState.REMOTE
+    if quantity in INPUTS["warp tension"]:
+        return value > 0
+    return value >= 0 or quantity not in LENGTHS
 
 
 def missing_inputs(carried: Set[Quantity]) -> list[str]:
-    return [name for name, quantities in INPUTS.items() if not quantities & carried]
+    return list(_lacking(INPUTS, carried))
 
 
-def modes(carried: Set[Quantity]) -> list[Ability]:
+def modes(carried: Set[Quantity], working: Set[Quantity] | None = None, unset: Set[str] = frozenset()) -> list[Ability]:
     """Without wings an automatic mode still sets a target, and advises on warp, weight and speed."""
     abilities = [Ability("standby", "yes", ())]
     for name, needs in _MODES.items():
         missing = _lacking(needs, carried)
-        advises = missing == ("wing drive",) and name != "manual"
-        abilities.append(Ability(name, "advice only" if advises else "no" if missing else "yes", missing))
+        if "wing drive" not in missing:
+            missing += tuple(key for key in (DRIVE_LINK, WINGS_IN_RIG) if key in unset)
+        unchecked = _unchecked(needs, carried, working)
+        if missing and name != "manual" and {*missing} <= {"wing drive", DRIVE_LINK, WINGS_IN_RIG}:
+            advises = {*unchecked} <= {"wing drive"}
+            abilities.append(Ability(name, "advice only" if advises else "not checked", missing, unchecked))
+        else:
+            abilities.append(_ability(name, missing, unchecked))
     return abilities
 
 
-def monitors(carried: Set[Quantity]) -> list[Ability]:
-    lacking = {name: _lacking(needs, carried) for name, needs in _MONITORS.items()}
-    return [Ability(name, "no" if missing else "yes", missing) for name, missing in lacking.items()]
+def monitors(
+    carried: Set[Quantity], working: Set[Quantity] | None = None, unset: Set[str] = frozenset()
+) -> list[Ability]:
+    abilities = []
+    for name, needs in _MONITORS.items():
+        file = (VESSEL_FILE,) if VESSEL_FILE in unset and name in _NEEDS_VESSEL else ()
+        abilities.append(_ability(name, _lacking(needs, carried) + file, _unchecked(needs, carried, working)))
+    return abilities
 
 
-def _lacking(needs: tuple[str, ...], carried: Set[Quantity]) -> tuple[str, ...]:
+def _ability(name: str, missing: tuple[str, ...], unchecked: tuple[str, ...]) -> Ability:
+    return Ability(name, "no" if missing else "not checked" if unchecked else "yes", missing, unchecked)
+
+
+def _lacking(needs: Iterable[str], carried: Set[Quantity]) -> tuple[str, ...]:
     return tuple(need for need in needs if not INPUTS[need] & carried)
+
+
+def _unchecked(needs: Iterable[str], carried: Set[Quantity], working: Set[Quantity] | None) -> tuple[str, ...]:
+    return () if working is None else tuple(need for need in _lacking(needs, working) if INPUTS[need] & carried)

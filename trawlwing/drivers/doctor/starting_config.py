@@ -31,7 +31,8 @@ _ROLES = {
 _HEAD = """Trawlwing's configuration, started by `trawlwing doctor`. Paths are relative to this file.
 Run it with `trawlwing run --config FILE`, and check it again with `trawlwing doctor --config FILE`.
 """
-_NO_RIG = """Without a rig file Trawlwing shows and logs the tow. Advice and wing control need one.
+_NO_RIG = """Without a rig file Trawlwing shows and logs the tow, and gives rougher advice. Wing control needs one.
+Describe the gear with `trawlwing rig --write rig.toml`, then take the # off the next line.
 rig = "rig.toml"
 """
 _NO_VESSEL = """The door, power and stability monitors need a vessel file.
@@ -56,7 +57,8 @@ def starting_config(ports: Sequence[Port], rig: Path | None = None) -> str:
 
 def _name(port: Port, taken: Collection[str]) -> str:
     role = next((role for role, quantities in _ROLES.items() if quantities & port.quantities), port.name)
-    role = "echogram" if port.config.address.kind is Kind.EK60 else role
+    role = {Kind.EK60: "echogram", Kind.SIGNAL_K: "signalk"}.get(port.config.address.kind, role)
+    role = "nmea2000" if any(name.startswith("PGN") for name in port.health.sentences) else role
     names = (role, *(f"{role}{number}" for number in range(2, len(taken) + 2)))
     return next(name for name in names if name not in taken)
 
@@ -64,7 +66,7 @@ def _name(port: Port, taken: Collection[str]) -> str:
 def _settings(port: Port) -> dict[str, Any]:
     config = port.config
     if config.address.kind is not Kind.SERIAL:
-        return {"port": config.port}
+        return {"port": config.port, "interface": config.interface, "token_file": config.token_file}
     serial_format = None if config.serial_format == "8N1" else config.serial_format
     return {"port": stable_name(config.port), "baud": config.baud, "serial_format": serial_format}
 
