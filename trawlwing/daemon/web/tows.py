@@ -15,6 +15,7 @@ from trawlwing.errors import InputError
 from trawlwing.schema import Section
 from trawlwing.towlog.jobs import FORMATS, Exporter
 from trawlwing.towlog.logbook import Logbook
+from trawlwing.towlog.season import profile, season_json
 
 MAX_EXPORTS = 3  # running or waiting: a browser has six connections, and standby must never queue for one
 _STALLED_DOWNLOAD_S = 30
@@ -43,13 +44,16 @@ class Tows:
         self._book, self._exporter = Logbook(data_dir), Exporter(data_dir)
         self._reads = RateLimit(per_s=5, burst=50)
         self._exports = 0
+        self._drawing = asyncio.Lock()  # one long read at a time, so that they cannot crowd out a tick
 
     def routes(self) -> list[web.RouteDef]:
         return [
             web.get("/api/tows", self._list),
             web.post("/api/tows/{action:start|end}", self._start_or_end),
             web.get("/api/tows/all/{form:csv|json}", self._export, allow_head=False),
+            web.get("/api/season", self._season),
             web.get(_TOW, self._show),
+            web.get(f"{_TOW}/profile", self._profile),
             web.post(f"{_TOW}/notes", self._add_note),
             web.post(f"{_TOW}/catch", self._set_catch),
             web.get(f"{_TOW}/{{form:{'|'.join(FORMATS)}}}", self._export, allow_head=False),
@@ -60,6 +64,16 @@ class Tows:
 
     async def _show(self, request: web.Request) -> web.Response:
         return web.json_response(await self._find(request))
+
+    async def _season(self, request: web.Request) -> web.Response:
+        any_tow = await self._read(request, _Page(limit=1))
+        async with self._drawing:
+            return web.json_response(text=await asyncio.to_thread(season_json, self._book) if any_tow else "[]")
+
+    async def _profile(self, request: web.Request) -> web.Response:
+        tow = await self._find(request)
+        async with self._drawing:
+            return web.json_response(await asyncio.to_thread(profile, self._book, tow))
 
     async def _start_or_end(self, request: web.Request) -> web.Response:
         await read_json(request)

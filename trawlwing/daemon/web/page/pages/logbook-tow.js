@@ -3,6 +3,8 @@
 import { fact } from "../amount.js";
 import { worded } from "../api.js";
 import { el } from "../dom.js";
+import { officialFigures } from "../season/official.js";
+import { depthProfile } from "../season/profile.js";
 import { depthUnit, duration, knots, number, perCent, say, tonnes, unit } from "../words.js";
 import { entryForm } from "./entry-form.js";
 
@@ -16,31 +18,31 @@ export const kilogramsOf = (weightKg) => `${Number(weightKg.toFixed(1)).toLocale
 const download = (tow, form, label) =>
   el("a.button", { href: worded(`/api/tows/${tow.id}/${form}`), download: true }, label);
 
-export function towDetail(tow, { onReport, onChange }) {
+export function towDetail(tow, { onReport, onChange, onChart }) {
   const span = `${when(tow.started_utc)} – ${tow.ended_utc?.slice(11, 16) ?? say("logbook.in_progress")}`;
+  const imported = tow.imported && ` · ${[say("logbook.imported"), tow.imported_from].filter(Boolean).join(": ")}`;
   return el(
     "section.tow-detail.panel.scrolls",
     { id: "tow-detail", "data-key": tow.id },
-    el("div.title", el("h2", say("logbook.tow", { number: tow.id })), el("span.aside", span)),
+    el("div.title", el("h2", say("logbook.tow", { number: tow.id })), el("span.aside", span, imported)),
     el(
       "div.options",
+      onChart && el("button", { onclick: onChart }, say("season.back")),
       el("button.solid", { onclick: onReport }, say("logbook.report")),
       Object.entries(EXPORTS).map(([form, label]) => download(tow, form, `↓ ${label}`)),
     ),
-    el("dl", facts(tow)),
+    depthProfile(tow),
     el("div.entries", catches(tow, onChange), notes(tow, onChange)),
+    el("div.tow-figures", officialFigures(tow), el("dl", facts(tow))),
   );
 }
 
 function facts(tow) {
   const depth = depthUnit().text;
   const shows = {
-    duration_s: duration,
     engaged_s: duration,
     distance_m: unit("NM", 1852, 2).text,
     mean_speed_m_s: knots.text,
-    mean_net_depth_m: depth,
-    max_net_depth_m: depth,
     on_target_share: perCent.text,
     min_clearance_m: depth,
     max_warp_length_m: depth,
