@@ -4,14 +4,15 @@ import random
 import pytest
 
 from tests.calibration.rigs import RIG, TRUTH
+from trawlwing.calibration.fit import fit_rig
+from trawlwing.calibration.hauls import read_hauls
+from trawlwing.calibration.outcome import TYPICAL_RIG, calibrate
+from trawlwing.cli import calibrate as command
 from trawlwing.control.physics.balance import steady_state
 from trawlwing.control.rig import Rig
 from trawlwing.errors import InputError
 from trawlwing.files.toml import load_toml
 from trawlwing.files.toml_writer import format_toml
-from trawlwing.towlog.calibration.fit import fit_rig
-from trawlwing.towlog.calibration.hauls import read_hauls
-from trawlwing.towlog.calibration.outcome import TYPICAL_RIG, calibrate
 from trawlwing.units import FATHOM_M, KNOT_M_S, TONNE_N
 
 
@@ -120,3 +121,29 @@ def test_the_survey_hauls_by_vessel(cli, shared):
     assert sum(sum(report["unused"].values()) for report in reports) == 163 - 107
     for errors_m in (report["result"]["rms_error_m"] for report in reports):
         assert errors_m["calibrated"] < min(errors_m["uncalibrated"], 1.25 * errors_m["warp_ratio"])
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Tension (kN)", ["49.03"]),
+        ("Warp tension [lbf]", ["11023"]),
+        ("TensionDaN", ["4903"]),
+        ("Port tension (t),Tension stbd (kg)", ["4", "6000"]),
+        ("Tension kN P,Tension kN S", ["0", "49.03"]),  # one load cell is dead
+        ("Total tension (tonnes)", ["10"]),
+    ],
+)
+def test_tension_in_any_usual_unit_and_by_side(table, headings, cells):
+    (gear,) = read_hauls(
+        table([(990, 1010, 300, 3, *cells)], f"Warp port (ft),Warp sb (ft),Depth ft,speed_kn,{headings}")
+    )
+    (haul,) = gear.observations
+    assert (haul.warp_m, haul.tension_n) == pytest.approx((304.8, 5 * TONNE_N), rel=1e-3)
+    assert gear.unused_columns == []
+
+
+def test_each_column_that_is_not_used_is_named(table, capsys):
+    source = table([(*row, "x") for row in hauls(4)], "warp_m,speed_kn,depth_m,Wind,Tension (tons),")
+    command.calibrate(source, speed_kn=3.0)
+    assert "Columns not used: speed_kn, Wind, Tension (tons), column 6. A tension needs" in capsys.readouterr().out

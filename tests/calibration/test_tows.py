@@ -4,10 +4,10 @@ import pytest
 
 from tests.calibration.rigs import RIG, TRUTH
 from tests.towlog.bridge import ON_DECK, Bridge, simulate
+from trawlwing.calibration.outcome import calibrate
+from trawlwing.calibration.stretches import read_tows, steady_stretches
 from trawlwing.control.physics.balance import steady_state
 from trawlwing.pipeline import Setup
-from trawlwing.towlog.calibration.outcome import calibrate
-from trawlwing.towlog.calibration.stretches import read_tows, steady_stretches
 from trawlwing.towlog.logbook import Logbook
 
 

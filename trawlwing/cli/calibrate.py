@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from trawlwing.cli.common import AsJson, new_app
+from trawlwing.cli.progress import progress_bar
 from trawlwing.errors import InputError
 
 if TYPE_CHECKING:
-    from trawlwing.towlog.calibration.evidence import Evidence
+    from trawlwing.calibration.evidence import Evidence
 
 app = new_app()
 
@@ -26,11 +27,11 @@ def calibrate(
     as_json: AsJson = False,
 ) -> None:
     """Fit a rig to logged tows or a table of hauls, and judge it on data left out, beside a plain warp ratio."""
+    from trawlwing.calibration import outcome
+    from trawlwing.calibration.trial import FEWEST_SETS
     from trawlwing.control.rig import Rig
     from trawlwing.files.atomic import write_atomically
     from trawlwing.files.toml import load_toml
-    from trawlwing.towlog.calibration import outcome
-    from trawlwing.towlog.calibration.trial import FEWEST_SETS
 
     given = load_toml(rig, Rig) if rig else None
     gears = _choose(_read(source, tow or [], speed_kn), only)
@@ -41,26 +42,35 @@ def calibrate(
     if all(len(gear.sets) < FEWEST_SETS for gear in gears):
         most = max(gears, key=lambda gear: len(gear.sets))
         lack = f"{source} has {len(most.sets)} usable {most.unit}, and {FEWEST_SETS} are needed."
-        raise InputError(f"{lack} {_unused(most.unused)}".strip())
+        raise InputError(" ".join(filter(None, (lack, _unused(most.unused), _unused_columns(most.unused_columns)))))
+    with progress_bar("Fitting", sum(len(gear.sets) for gear in gears if len(gear.sets) >= FEWEST_SETS)) as advance:
+        results = [outcome.calibrate(gear, given or gear.logged_rig or outcome.TYPICAL_RIG, advance) for gear in gears]
     reports = []
-    for gear in gears:
-        result = outcome.calibrate(gear, given or gear.logged_rig or outcome.TYPICAL_RIG)
+    for gear, result in zip(gears, results, strict=True):
         if out and result:
             write_atomically(out, result.rig_file(), overwrite=False)
         start = "given" if given else "logged" if gear.logged_rig else "typical"
-        about = {"name": gear.name or None, "used": len(gear.sets), "unit": gear.unit, "unused": dict(gear.unused)}
+        about: dict[str, Any] = {
+            "name": gear.name or None,
+            "used": len(gear.sets),
+            "unit": gear.unit,
+            "unused": dict(gear.unused),
+        }
+        about["unused_columns"] = gear.unused_columns
         reports.append(about | {"notes": gear.notes, "rig": start, "result": result and result.summary()})
     if as_json:
         print(json.dumps(reports, indent=2))
         return
+    if columns := _unused_columns(gears[0].unused_columns):
+        print("".join(filter(str.isprintable, columns)), end="\n\n")
     for report in reports:
         _show(report)
     print(f"Wrote {out}." if out else "To save a calibrated rig, give --rig FILE and --out NEW_FILE.")
 
 
 def _read(source: Path, tows: list[int], speed_kn: float | None) -> "list[Evidence]":
-    from trawlwing.towlog.calibration.hauls import read_hauls
-    from trawlwing.towlog.calibration.stretches import read_tows
+    from trawlwing.calibration.hauls import read_hauls
+    from trawlwing.calibration.stretches import read_tows
     from trawlwing.towlog.database import is_log
     from trawlwing.towlog.logbook import Logbook
 
@@ -89,8 +99,14 @@ def _unused(reasons: dict[str, int]) -> str:
     return listed and f"Not used: {listed}."
 
 
+def _unused_columns(headings: list[str]) -> str:
+    listed = ", ".join(headings)
+    hint = " A tension needs its unit in the heading: t, kg, kN, daN, N, lb or kip." * ("tension" in listed.casefold())
+    return listed and f"Columns not used: {listed}.{hint}"
+
+
 def _show(report: dict[str, Any]) -> None:
-    from trawlwing.towlog.calibration.outcome import METHODS
+    from trawlwing.calibration.outcome import METHODS
 
     result = report["result"]
     lines = [f"{report['name'] or 'The gear'}: {report['used']} {report['unit']}", _unused(report["unused"])]

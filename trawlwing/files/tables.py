@@ -1,11 +1,11 @@
 """Tables as spreadsheets save them: any separator, a title above the header, decimal commas, empty rows."""
 
 import csv
-import io
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cached_property, partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from trawlwing.files.text import read_text
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_ROWS = 30
 _NOT_DATA = re.compile(r"# .*|```|(grand )?totals?:?|sum|average|mean|합계|평균", re.IGNORECASE)
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
 _END = "\0"  # never in a text
 
 
@@ -28,10 +29,17 @@ class Row(NamedTuple):
 class Table:
     """Columns are named as `column_name` spells them: "Warp (m)" is warp_m."""
 
-    def __init__(self, name: str, header: Row, columns: list[str], rows: list[Row], separator: str) -> None:
-        self.name, self.header, self.columns, self.rows = name, header, columns, rows
+    def __init__(
+        self, name: str, header: Row, columns: list[str], each_row: Callable[[], Iterator[Row]], separator: str
+    ) -> None:
+        self.name, self.header, self.columns = name, header, columns
+        self.each_row = each_row  # parses the text afresh and keeps no row, so a long table takes little memory
         self._index = {column: index for index, column in enumerate(columns)}
-        self._numerals = Numerals(lambda: (cell for row in rows for cell in row.cells), separator)
+        self._numerals = Numerals(lambda: (cell for row in each_row() for cell in row.cells), separator)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return list(self.each_row())
 
     def __contains__(self, column: str) -> bool:
         return column in self._index
@@ -85,11 +93,13 @@ def read_table(
     aliases: Mapping[str, str] | None = None,
     max_bytes: int = 50_000_000,
     optional: Sequence[str] = (),
+    stands_for: Callable[[str], str] = str,
 ) -> Table:
     """The header is the first row that has every required column; a tuple there means any one of these.
 
     `aliases` maps other headings, spelt as by `column_name`, to the caller's names. The columns named there,
-    in `required` or in `optional` are also found when their words run together, as in WarpM.
+    in `required` or in `optional` are also found when their words run together, as in WarpM. `stands_for` gives
+    the required column whose place another may take.
     """
     text = read_text(path, max_bytes)
     wanted = [(names,) if isinstance(names, str) else names for names in required]
@@ -98,17 +108,20 @@ def read_table(
     declared = re.match(r'"?sep=(.)"?\s*\n', text, re.IGNORECASE)
     tried: list[list[str]] = []
     for separator in declared[1] if declared else _SEPARATORS:
-        rows = _rows(text, separator, str(path))
-        for row in _candidates(rows):
+        for row in _candidates(_rows(text, separator, str(path))):
             columns = [spellings.get(name.replace("_", ""), name) for name in map(column_name, row.cells)]
-            if not _lacking(wanted, columns):
-                return Table(str(path), row, columns, _body(rows, row, str(path)), separator)
+            if not _lacking(wanted, list(map(stands_for, columns))):
+                body = partial(_body, text, separator, row, str(path))
+                if next(body(), None) is None:
+                    raise InputError(f"{path} has a header and no rows")
+                return Table(str(path), row, columns, body, separator)
             tried.append(columns)
     if not tried:
         raise InputError(f"{path} has no table in it")
-    nearest = min(tried, key=lambda columns: (len(_lacking(wanted, columns)), -len(columns)))
+    lacks = [(_lacking(wanted, list(map(stands_for, columns))), columns) for columns in tried]
+    lacking, nearest = min(lacks, key=lambda each: (len(each[0]), -len(each[1])))
     found = ", ".join(column[:30] for column in nearest[:12])
-    raise InputError(f"{path} needs a header row with {'; '.join(_lacking(wanted, nearest))}. Found: {found}")
+    raise InputError(f"{path} needs a header row with {'; '.join(lacking)}. Found: {found}")
 
 
 def _candidates(rows: Iterator[Row]) -> Iterator[Row]:
@@ -122,7 +135,8 @@ def _lacking(wanted: Sequence[tuple[str, ...]], columns: Sequence[str]) -> list[
 
 def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
     # The csv module lets an open quote swallow the rest of the file in silence; then it swallows this mark too.
-    reader = csv.reader(chain(io.StringIO(text), [_END]), delimiter=separator, skipinitialspace=True)
+    lines = (line[0] for line in _LINE.finditer(text))  # StringIO would copy the text, at four bytes a character
+    reader = csv.reader(chain(lines, [_END]), delimiter=separator, skipinitialspace=True)
     line = 1
     with suppress(csv.Error):
         for cells in reader:
@@ -130,24 +144,20 @@ def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
                 return
             if cells and cells[-1].endswith(_END):
                 break
-            if any(cell.strip() for cell in cells):
+            if any(map(str.strip, cells)):
                 yield Row(line, cells)
             line = reader.line_num + 1
     raise InputError(f"{name}, line {line}: a quote is not closed, or a cell is far too long")
 
 
-def _body(rows: Iterator[Row], header: Row, name: str) -> list[Row]:
+def _body(text: str, separator: str, header: Row, name: str) -> Iterator[Row]:
     width = len(header.cells)
-    body = []
-    for row in rows:
-        if row.cells == header.cells or _NOT_DATA.fullmatch(row.cells[0].strip()):
+    for row in _rows(text, separator, name):
+        if row.line <= header.line or row.cells == header.cells or _NOT_DATA.fullmatch(row.cells[0].strip()):
             continue
-        if any(cell.strip() for cell in row.cells[width:]):
+        if any(map(str.strip, row.cells[width:])):
             raise InputError(
                 f"{name}, line {row.line}: {len(row.cells)} values under {width} headings. "
                 "If its numbers have decimal commas, save it with semicolons between the values"
             )
-        body.append(Row(row.line, row.cells[:width] + [""] * (width - len(row.cells))))
-    if not body:
-        raise InputError(f"{name} has a header and no rows")
-    return body
+        yield row if len(row.cells) == width else Row(row.line, row.cells[:width] + [""] * (width - len(row.cells)))

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from pathlib import Path
+from typing import Any
 
 from trawlwing.control.estimation.learned import Learned
 from trawlwing.control.rig import Rig
@@ -12,6 +13,7 @@ from trawlwing.files.checking import check
 from trawlwing.files.text import read_text
 
 _FORMAT = 1
+_NOT_THE_GEAR: dict[str, Any] = {"name": True, "estimated": True, "warp": {"working_load_kg", "length_m"}}
 
 
 def learned_path(data_dir: Path, rig: Rig) -> Path:
@@ -19,7 +21,7 @@ def learned_path(data_dir: Path, rig: Rig) -> Path:
 
     Defaults are left out, so that a key which a later release adds does not orphan the file.
     """
-    figures = rig.model_dump(mode="json", exclude_defaults=True, exclude={"name": True, "warp": {"working_load_kg"}})
+    figures = rig.model_dump(mode="json", exclude_defaults=True, exclude=_NOT_THE_GEAR)
     digest = hashlib.sha256(json.dumps(figures, sort_keys=True).encode()).hexdigest()
     return data_dir / "learned" / f"{digest[:16]}.json"
 

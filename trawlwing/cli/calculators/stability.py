@@ -28,6 +28,8 @@ def answer(options: Options) -> Sheet:
         raise InputError("give --roll-period or --roll-record, and not both")
     if options.kg and (options.gm or options.roll_period or options.roll_record):
         raise InputError("--kg settles GM by itself: leave out --gm, --roll-period and --roll-record")
+    if options.tensions and vessel.blocks is None:
+        raise InputError("--tensions needs a --vessel file with a [blocks] table")
     period = _read_record(sheet, options) if options.roll_record else None
     if options.roll_period:
         period = RollPeriod(options.roll_period, _STOPWATCH_ERROR, 0.0, checked=True)
@@ -36,6 +38,8 @@ def answer(options: Options) -> Sheet:
             raise InputError("give --length, --breadth and --draft, or a --vessel file with a [hull] table")
         sheet.detail("gm_m", None)
         sheet.notes.append("For GM, give --length, --breadth and --draft, or a --vessel file.")
+        if options.tensions:
+            sheet.notes.append("The warps' figures need the hull too.")
         return sheet
     hull = vessel.hull
     if options.gm and options.roll_record and not (period and period.checked):
@@ -55,6 +59,8 @@ def answer(options: Options) -> Sheet:
         )
     if gm_m is not None and gm_m > 0:
         _add_righting(sheet, options, vessel, hull, gm_m)
+    elif options.tensions:
+        _add_warps(sheet, options, vessel, hull, None)
     sheet.notes.append("This is advice. It does not replace the ship's stability book.")
     return sheet
 
@@ -156,24 +162,28 @@ def _add_righting(sheet: Sheet, options: Options, vessel: Vessel, hull: Hull, gm
         if weather.c2 < 1:
             sheet.notes.append("WARNING: C2 is below 1. A gust could flood or capsize her.")
     if options.tensions:
-        if vessel.blocks is None:
-            raise InputError("--tensions needs a --vessel file with a [blocks] table")
-        port_t, starboard_t = options.tensions
-        warps = assess_warps(hull, vessel.blocks, curve, (port_t * TONNE_N, starboard_t * TONNE_N), options.declination)
-        abeam_m = warps.abeam_lever_m
-        sheet.section(
-            "Warps (+ to starboard)",
-            Line(
-                "warp_moment_n_m",
-                "Heeling moment, leading astern",
-                warps.moment_n_m,
-                FIGURES["stability"]["warp_moment_n_m"],
-            ),
-            Line("warp_heel_deg", "Heel", warps.heel_deg, DEGREES),
-            Line("abeam_lever_m", "Heeling lever, leading abeam", abeam_m, _LEVER),
-            Line("abeam_lever_share", "  of the most that she can right", warps.abeam_share, PER_CENT),
-        )
-        if warps.abeam_share >= 1:
-            sheet.notes.append("WARNING: this pull could capsize her if she swung beam-on to it.")
+        abeam_m = _add_warps(sheet, options, vessel, hull, curve)
     if vessel.stability.cross_curves or options.tensions:
         sheet.panels.append(partial(plots.righting_levers, curve=curve, weather=weather, abeam_m=abeam_m))
+
+
+def _add_warps(sheet: Sheet, options: Options, vessel: Vessel, hull: Hull, curve: righting.Curve | None) -> float:
+    """Gives the heeling lever abeam. That and the moment need no GM, and so no curve."""
+    assert vessel.blocks is not None
+    port_n, starboard_n = (tonnes * TONNE_N for tonnes in options.tensions)
+    pull = (vessel.blocks, port_n, starboard_n, options.declination)
+    moment_n_m = righting.warp_moment_n_m(*pull)
+    abeam_m = righting.lever_of_m(hull, righting.abeam_moment_n_m(hull, *pull))
+    warps = assess_warps(hull, vessel.blocks, curve, (port_n, starboard_n), options.declination) if curve else None
+    sheet.section(
+        "Warps (+ to starboard)",
+        Line("warp_moment_n_m", "Heeling moment, leading astern", moment_n_m, FIGURES["stability"]["warp_moment_n_m"]),
+        Line("warp_heel_deg", "Heel", warps.heel_deg if warps else None, DEGREES),
+        Line("abeam_lever_m", "Heeling lever, leading abeam", abeam_m, _LEVER),
+        Line("abeam_lever_share", "  of the most that she can right", warps.abeam_share if warps else None, PER_CENT),
+    )
+    if warps is None:
+        sheet.notes.append("Without a GM above zero, the heel from the warps and her reserve against it are unknown.")
+    elif warps.abeam_share >= 1:
+        sheet.notes.append("WARNING: this pull could capsize her if she swung beam-on to it.")
+    return abeam_m

@@ -1,7 +1,9 @@
 """The calculators' CSV files: a door's curves, a ship's cross curves, and a record of her rolling."""
 
 import re
-from datetime import UTC, datetime
+from array import array
+from itertools import islice
+from math import nan
 from pathlib import Path
 
 import numpy as np
@@ -9,13 +11,17 @@ import numpy as np
 from trawlwing.errors import InputError
 from trawlwing.files.checking import check
 from trawlwing.files.tables import Row, Table, read_table
-from trawlwing.monitors.roll import Series
+from trawlwing.files.times import Times
+from trawlwing.monitors.roll import Floats, Series
 from trawlwing.monitors.vessel import CrossCurves, DoorCurves
 
 _ROLL_HEADINGS = {
     "t": "t_s",
     "time_s": "t_s",
     "time": "t_s",
+    "timestamp": "time_utc",
+    "date_time": "time_utc",
+    "utc": "time_utc",
     "roll": "roll_deg",
     "heave": "heave_m",
     "pitch": "pitch_deg",
@@ -61,20 +67,12 @@ def _heel_columns(table: Table) -> dict[str, float]:
 
 def read_motions(path: Path) -> tuple[Series, Series | None]:
     """Roll, and heave or else pitch if the record has either. Seconds count from the first row."""
-    table = read_table(path, [("t_s", "time_utc"), "roll_deg"], _ROLL_HEADINGS)
-    t = np.array([_seconds(table, row) for row in table.rows])
-    t -= t[0]
-    if (back := np.flatnonzero(np.diff(t) < 0)).size:
-        raise table.error(table.rows[back[0] + 1], "the time goes backward")
-    if t[-1] > _LONGEST_RECORD_S:
-        raise InputError(f"{path} spans more than a week. Times must be in seconds")
+    t, motions = _read_columns(path)
 
     def series(column: str) -> Series | None:
-        values = np.array([table.optional_number(row, column) for row in table.rows], dtype=float)
-        if (wild := np.flatnonzero(np.abs(values) > 90)).size:
-            raise table.error(table.rows[wild[0]], f"{column} must lie between -90 and 90")
+        values = motions.get(column, np.empty(0))
         known = ~np.isnan(values)
-        return Series(t[known], values[known]) if known.any() else None
+        return None if not known.any() else Series(t, values) if known.all() else Series(t[known], values[known])
 
     roll = series("roll_deg")
     if roll is None:
@@ -82,15 +80,22 @@ def read_motions(path: Path) -> tuple[Series, Series | None]:
     return roll, series("heave_m") or series("pitch_deg")
 
 
-def _seconds(table: Table, row: Row) -> float:
-    column = "t_s" if "t_s" in table else "time_utc"
-    text = table.text(row, column)
-    if ":" not in text:
-        return table.number(row, column)
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise table.error(
-            row, f"{text[:40]!r} is not a time. Give seconds, or a time like 2024-03-01T12:00:00"
-        ) from None
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+def _read_columns(path: Path) -> tuple[Floats, dict[str, Floats]]:
+    """Row by row into arrays, since a day's record has millions of cells. Unknown is NaN."""
+    table = read_table(path, [("t_s", "time_utc"), "roll_deg"], _ROLL_HEADINGS)
+    times = Times(table, "t_s" if "t_s" in table else "time_utc")
+    motions = {column: array("d") for column in ("roll_deg", "heave_m", "pitch_deg") if column in table}
+    for row in table.each_row():
+        times.add(row)
+        for column, values in motions.items():
+            value = table.optional_number(row, column)
+            if value is not None and abs(value) > 90:
+                raise table.error(row, f"{column} must lie between -90 and 90")
+            values.append(nan if value is None else value)
+    t = np.frombuffer(times.seconds())
+    t -= t[0]
+    if (back := np.flatnonzero(t[1:] < t[:-1])).size:
+        raise table.error(next(islice(table.each_row(), back[0] + 1, None)), "the time goes backward")
+    if t[-1] > _LONGEST_RECORD_S:
+        raise InputError(f"{path} spans more than a week. Times must be in seconds")
+    return t, {column: np.frombuffer(values) for column, values in motions.items()}

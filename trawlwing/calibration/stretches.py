@@ -7,10 +7,10 @@ from itertools import groupby
 from statistics import fmean, median
 from typing import Any
 
+from trawlwing.calibration.evidence import Evidence, Observation
 from trawlwing.control.rig import Rig
 from trawlwing.errors import InputError
 from trawlwing.files.checking import check
-from trawlwing.towlog.calibration.evidence import Evidence, Observation
 from trawlwing.towlog.logbook import Logbook
 
 NEWEST_TOWS = 30

@@ -1,15 +1,17 @@
 """One gear's calibration: the fit, its trial and what they mean, as JSON and as a rig file."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from statistics import median
 from typing import Any
 
+from trawlwing.calibration.evidence import Evidence
+from trawlwing.calibration.fit import Fit, fit_rig
+from trawlwing.calibration.trial import FEWEST_SETS, Trial, cross_validate, folds_of, warp_line, warp_ratio
 from trawlwing.control.rig import Bridle, Door, Net, Rig, Warp
 from trawlwing.errors import InputError
 from trawlwing.files.toml_writer import format_toml
-from trawlwing.towlog.calibration.evidence import Evidence
-from trawlwing.towlog.calibration.fit import Fit, fit_rig
-from trawlwing.towlog.calibration.trial import FEWEST_SETS, Trial, cross_validate, warp_line, warp_ratio
 from trawlwing.units import KNOT_M_S
 
 METHODS = {
@@ -91,10 +93,13 @@ class Outcome:
         return format_toml(tables, comments)
 
 
-def calibrate(evidence: Evidence, rig: Rig) -> Outcome | None:
-    """None if there is too little to leave any out."""
+def calibrate(evidence: Evidence, rig: Rig, advance: Callable[[float], None] = lambda _: None) -> Outcome | None:
+    """None if there is too little to leave any out. `advance` is told of the work done, which is 1 for each set."""
     if len(evidence.sets) < FEWEST_SETS:
         return None
     if rig.wing is None and any(seen.angle_deg for seen in evidence.observations):
         raise InputError("the data has wing angles, so it needs a --rig file with a [wing] table")
-    return Outcome(evidence, fit_rig(rig, evidence.observations), cross_validate(rig, evidence.sets))
+    after_fit = partial(advance, len(evidence.sets) / (folds_of(evidence.sets) + 1))
+    fit = fit_rig(rig, evidence.observations)
+    after_fit()
+    return Outcome(evidence, fit, cross_validate(rig, evidence.sets, fit, after_fit))

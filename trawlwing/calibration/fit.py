@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from statistics import median
 from typing import NamedTuple
 
@@ -9,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
+from trawlwing.calibration.evidence import Observation
 from trawlwing.control.physics.balance import Balance, steady_state
 from trawlwing.control.rig import Rig
-from trawlwing.towlog.calibration.evidence import Observation
 from trawlwing.units import KNOT_M_S
 
 Vector = NDArray[np.float64]
@@ -19,6 +20,10 @@ Vector = NDArray[np.float64]
 _LEAST_DEPTH_NOISE_M = 1.0
 _LEAST_TENSION_NOISE = 0.03
 _MOST_DOUBTS = 5.0
+_MOST_ROUNDS = 3
+_NOISE_SETTLED = 0.05  # a noise that changes by less than this share asks for no further round
+_COST_SETTLED = 0.01  # a step that gains less moves no figure by a tenth of its standard error
+_FIRST_SAMPLE = 100  # observations that bring the fit of a long table near its end at little cost
 _NORMAL_MEDIAN = 0.6745  # the median miss, in standard deviations
 
 
@@ -54,6 +59,7 @@ class Fit(NamedTuple):
     changes: list[Change]
     strained: list[str]  # the keys that went to a limit, or very far from where they were
     tension_ratio: float | None  # the median of measured over predicted
+    doubts: dict[str, float]  # how far each figure moved, in its prior's standard deviations
 
 
 def predict_depth_m(rig: Rig, seen: Observation) -> float:
@@ -61,8 +67,11 @@ def predict_depth_m(rig: Rig, seen: Observation) -> float:
     return max(0.0, _balance(rig, seen).net_depth_m - rig.sonde_to_centre_m)
 
 
-def fit_rig(rig: Rig, observations: Sequence[Observation]) -> Fit:
-    """Robust least squares, with the rig file as the prior. How noisy the observations are is found by iteration."""
+def fit_rig(rig: Rig, observations: Sequence[Observation], near: Fit | None = None) -> Fit:
+    """Robust least squares, with the rig file as the prior. How noisy the observations are is found by iteration.
+
+    `near` is a fit to much the same data. The search starts there, and the prior is still the rig file.
+    """
     if rig.net.rated_speed_kn is None:
         rated_kn = median(seen.speed_m_s for seen in observations) / KNOT_M_S
         rig = rig.model_copy(
@@ -70,33 +79,60 @@ def fit_rig(rig: Rig, observations: Sequence[Observation]) -> Fit:
         )
     knobs = _knobs(rig, observations)
 
-    def misses(doubts: Vector) -> tuple[Vector, Vector]:
-        return _misses(
-            _with(rig, {knob.key: knob.turned(by) for knob, by in zip(knobs, doubts.tolist(), strict=True)}),
-            observations,
-        )
-
-    def residuals(doubts: Vector, depth_noise_m: float, tension_noise: float) -> Vector:
-        depths_m, tensions = misses(doubts)
-        return np.concatenate((depths_m / depth_noise_m, tensions / tension_noise, doubts))
-
-    doubts = np.zeros(len(knobs))
-    for _ in range(3):
-        depths_m, tensions = misses(doubts)
-        noises = _noise(depths_m, _LEAST_DEPTH_NOISE_M), _noise(tensions, _LEAST_TENSION_NOISE)
-        solved = least_squares(
-            residuals, doubts, args=noises, bounds=(-_MOST_DOUBTS, _MOST_DOUBTS), loss="huber", f_scale=2.0, ftol=1e-5
-        )
-        doubts = solved.x
-    slopes = np.asarray(solved.jac)[: -len(knobs)]
+    doubts = np.array([near.doubts.get(knob.key, 0.0) if near else 0.0 for knob in knobs])
+    if near is None and len(observations) > 2 * _FIRST_SAMPLE:
+        doubts = _solve(rig, knobs, observations[:: len(observations) // _FIRST_SAMPLE], doubts).doubts
+    doubts, jacobian, tensions = _solve(rig, knobs, observations, doubts)
+    slopes = jacobian[: -len(knobs)]
     margins = 2 * np.sqrt(np.diag(np.linalg.inv(slopes.T @ slopes + np.eye(len(knobs)))))
     changes = [
         Change(knob.key, knob.start, *(_rounded(knob.turned(by + side * margin)) for side in (0, -1, 1)))
         for knob, by, margin in zip(knobs, doubts.tolist(), margins.tolist(), strict=True)
     ]
-    ratio = math.exp(-np.median(misses(doubts)[1])) if len(tensions) else None
-    strained = [knob.key for knob, by in zip(knobs, doubts.tolist(), strict=True) if knob.is_strained(by)]
-    return Fit(_with(rig, {change.key: change.after for change in changes}), changes, strained, ratio)
+    ratio = math.exp(-np.median(tensions)) if len(tensions) else None
+    moved = {knob.key: by for knob, by in zip(knobs, doubts.tolist(), strict=True)}
+    strained = [knob.key for knob in knobs if knob.is_strained(moved[knob.key])]
+    fitted = _with(rig, {change.key: change.after for change in changes})
+    known = {"estimated": rig.estimated - {change.key for change in changes}, "usual_tow": None}
+    return Fit(fitted.model_copy(update=known), changes, strained, ratio, moved)
+
+
+class _Solution(NamedTuple):
+    doubts: Vector
+    jacobian: Vector
+    tension_misses: Vector
+
+
+def _solve(rig: Rig, knobs: Sequence[_Knob], observations: Sequence[Observation], doubts: Vector) -> _Solution:
+    @lru_cache(maxsize=2 * len(knobs) + 2)  # each round starts where the last one ended
+    def misses(*turns: float) -> tuple[Vector, Vector]:
+        return _misses(
+            _with(rig, {knob.key: knob.turned(by) for knob, by in zip(knobs, turns, strict=True)}), observations
+        )
+
+    def residuals(doubts: Vector, depth_noise_m: float, tension_noise: float) -> Vector:
+        depths_m, tensions = misses(*doubts.tolist())
+        return np.concatenate((depths_m / depth_noise_m, tensions / tension_noise, doubts))
+
+    def noises_at(doubts: Vector) -> tuple[float, float]:
+        depths_m, tensions = misses(*doubts.tolist())
+        return _noise(depths_m, _LEAST_DEPTH_NOISE_M), _noise(tensions, _LEAST_TENSION_NOISE)
+
+    for _ in range(_MOST_ROUNDS):
+        noises = noises_at(doubts)
+        solved = least_squares(
+            residuals,
+            doubts,
+            args=noises,
+            bounds=(-_MOST_DOUBTS, _MOST_DOUBTS),
+            loss="huber",
+            f_scale=2.0,
+            ftol=_COST_SETTLED / len(observations),
+        )
+        doubts = solved.x
+        if np.allclose(noises_at(doubts), noises, rtol=_NOISE_SETTLED, atol=0):
+            break
+    return _Solution(doubts, np.asarray(solved.jac), misses(*doubts.tolist())[1])
 
 
 def _knobs(rig: Rig, observations: Sequence[Observation]) -> list[_Knob]:

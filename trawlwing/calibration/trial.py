@@ -7,12 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+from trawlwing.calibration.evidence import Observation
+from trawlwing.calibration.fit import Fit, fit_rig, predict_depth_m
 from trawlwing.control.rig import Rig
-from trawlwing.towlog.calibration.evidence import Observation
-from trawlwing.towlog.calibration.fit import fit_rig, predict_depth_m
 
 FEWEST_SETS = 4
 _MOST_FOLDS = 10
+_MANY_OBSERVATIONS = 500
 
 Predictor = Callable[[Observation], float]
 
@@ -37,17 +38,25 @@ def warp_line(observations: Sequence[Observation]) -> tuple[float, float]:
     return float(slope), float(offset_m)
 
 
-def cross_validate(rig: Rig, sets: Sequence[Sequence[Observation]]) -> Trial:
+def folds_of(sets: Sequence[Sequence[Observation]]) -> int:
+    """With many observations, a fit to four fifths is as good as one to nine tenths."""
+    return min(len(sets), _MOST_FOLDS if sum(map(len, sets)) <= _MANY_OBSERVATIONS else _MOST_FOLDS // 2)
+
+
+def cross_validate(
+    rig: Rig, sets: Sequence[Sequence[Observation]], whole: Fit, after_fold: Callable[[], None]
+) -> Trial:
     """Each set is predicted once, by a fit to the other folds. Sorting makes the order of a table's rows immaterial."""
     ordered = sorted(sets, key=lambda members: (members[0][:4], members[0].tension_n or 0))
-    folds = min(len(ordered), _MOST_FOLDS)
+    folds = folds_of(ordered)
     squares: dict[str, list[float]] = {}  # the mean over each set
     for fold in range(folds):
         kept = [seen for index, members in enumerate(ordered) if index % folds != fold for seen in members]
-        for method, predict in _methods(rig, kept).items():
+        for method, predict in _methods(rig, kept, whole).items():
             for members in ordered[fold::folds]:
                 misses_m = [predict(seen) - seen.sonde_depth_m for seen in members]
                 squares.setdefault(method, []).append(float(np.square(misses_m).mean()))
+        after_fold()
     errors_m = {method: float(np.sqrt(np.mean(values))) for method, values in squares.items()}
     rival = min("warp_ratio", "warp_line", key=errors_m.__getitem__)
     gains = np.subtract(squares[rival], squares["calibrated"])
@@ -55,11 +64,11 @@ def cross_validate(rig: Rig, sets: Sequence[Sequence[Observation]]) -> Trial:
     return Trial(errors_m, rival, bool(abs(gains.mean()) > chance))
 
 
-def _methods(rig: Rig, observations: Sequence[Observation]) -> dict[str, Predictor]:
+def _methods(rig: Rig, observations: Sequence[Observation], whole: Fit) -> dict[str, Predictor]:
     ratio, (slope, offset_m) = warp_ratio(observations), warp_line(observations)
     return {
         "uncalibrated": partial(predict_depth_m, rig),
-        "calibrated": partial(predict_depth_m, fit_rig(rig, observations).rig),
+        "calibrated": partial(predict_depth_m, fit_rig(rig, observations, near=whole).rig),
         "warp_ratio": lambda seen: ratio * seen.warp_m,
         "warp_line": lambda seen: max(0.0, slope * seen.warp_m + offset_m),
     }

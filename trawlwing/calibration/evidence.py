@@ -25,6 +25,7 @@ class Evidence:
     unit: Literal["hauls", "tows", "steady stretches"]  # what a set is
     sets: list[list[Observation]] = field(default_factory=list)
     unused: Counter[str] = field(default_factory=Counter)  # by reason
+    unused_columns: list[str] = field(default_factory=list)  # of a table, by heading
     notes: list[str] = field(default_factory=list)
     logged_rig: Rig | None = None
 
