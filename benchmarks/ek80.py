@@ -119,11 +119,11 @@ def memory(options, folder):
 def live(options, folder):
     """The whole daemon, engaged and with a display, while five complex channels record to 495 m each second."""
     records, stop = repeated(options.data / "complex_cw.raw", stretch=11), threading.Event()
-    (folder / "sounder").mkdir()
+    (folder / "pings").mkdir()
 
     def record():
         start = time.monotonic()
-        with (folder / "sounder/live.raw").open("wb") as file:
+        with (folder / "pings/live.raw").open("wb") as file:
             for second, data in enumerate(records):
                 if stop.wait(start + second - time.monotonic()):
                     return
@@ -132,7 +132,7 @@ def live(options, folder):
 
     with Boat(folder) as boat:
         with boat.config.open("a") as config:
-            config.write('\n[links.echogram]\nport = "ek80:sounder"\n')
+            config.write('\n[links.echogram]\nport = "ek80:pings"\n')
         with Daemon.run(boat.config) as daemon, Display(daemon):
             daemon.engage(mode="hold", depth_m=100)
             with measuring(daemon) as idle:
