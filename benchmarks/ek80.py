@@ -147,9 +147,14 @@ def live(options, folder):
             finally:
                 stop.set()
                 sounder.join()
+            copied = write_long(options.data / "reduced.raw", 30_000, folder / "copied.raw")
+            with measuring(daemon) as backlog:
+                copied.rename(folder / "pings/copied.raw")
+                time.sleep(options.seconds / 3)
     print(f"sounder stopped: {idle.text}")
     print(f"sounder writing {len(next(records)) / 1e6:.1f} MB a second: {found.text}; {lines} echogram lines")
-    on_time = found.kept_control and found.late_s < TARGET_LATE_S
+    print(f"a recording of 30,000 small pings copied in: {backlog.text}")
+    on_time = all(each.kept_control and each.late_s < TARGET_LATE_S for each in (found, backlog))
     return on_time and found.cpu_share < TARGET_CPU_SHARE and lines >= options.seconds
 
 

@@ -78,3 +78,27 @@ def test_a_channel_that_is_not_there_is_refused_with_those_that_are(tmp_path):
 def test_the_second_38_khz_channel_of_an_ek60(shared):
     seabed = Survey(read_pings(shared / "cases/second-38khz-channel.raw"), EchoSettings()).summary()["seabed"]
     assert (seabed["pings"], seabed["median_m"]) == (10, pytest.approx(60, abs=0.3))
+
+
+def test_joined_recordings_with_other_channels_are_not_left_out_in_silence(tmp_path):
+    path = tmp_path / "a.raw"
+    path.write_bytes(b"".join(configuration({name: 38}) + pings([0], [name]) for name in (PORT, KEEL)))
+    recording = open_recording(path, EchoSettings())
+    assert len(list(recording)) == 1
+    assert "joins recordings with different channels" in "".join(recording.warnings())
+
+
+@pytest.mark.parametrize(
+    ("data", "why"),
+    [
+        (b"", "ends before its configuration"),
+        (configuration(CHANNELS), "none was recorded"),
+        ((configuration(CHANNELS) + pings([0], [PORT]))[:-9], "cut short"),
+        (configuration(CHANNELS) + samples(PORT, 0), "no record gave its pulse"),
+    ],
+    ids=range(4),
+)
+def test_a_file_with_no_ping_says_why(tmp_path, data, why):
+    (tmp_path / "a.raw").write_bytes(data)
+    with pytest.raises(InputError, match=why):
+        read_pings(tmp_path / "a.raw")

@@ -204,6 +204,7 @@ def test_a_name_typed_in_a_code_page_or_with_control_codes_is_kept_harmless():
         ('<!DOCTYPE c [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><Configuration>&b;</Configuration>', "document type"),
         ('<!DOCTYPE c [<!ENTITY a SYSTEM "absent.txt">]><Configuration>&a;</Configuration>', "document type"),
         ("<Configuration>" + "<a>" * MAX_XML_TAGS, "tags"),
+        (f'<Configuration xmlns="{"u" * 5000}"><a/><b/></Configuration>', "namespace's length is 5000"),
         ("<Configuration/>", "number of channels is 0"),
         ("<Environment/>", "other XML"),
         ("<Configuration>" + " " * 4_000_000, "the most is 4000000"),

@@ -40,8 +40,10 @@ def echo(
     settings = check(given, EchoSettings, "the options")
     if not 0 <= transducer_depth_m <= 1000:
         raise InputError(f"--transducer-depth-m must be from 0 to 1000 (it is {transducer_depth_m:g})")
-    if sv_cell_m is not None and not (sv and 0.01 <= sv_cell_m <= 100):
-        raise InputError(f"--sv-cell-m goes with --sv, and must be from 0.01 to 100 (it is {sv_cell_m:g})")
+    if sv_cell_m is not None and not sv:
+        raise InputError("--sv-cell-m needs --sv, with the name of the file to write")
+    if sv_cell_m is not None and not 0.01 <= sv_cell_m <= 100:
+        raise InputError(f"--sv-cell-m must be from 0.01 to 100 (it is {sv_cell_m:g})")
     recording = open_recording(file, settings, transducer_depth_m)
     if sv and sv.exists() and (sv.samefile(file) or sv.suffix.lower() == ".raw"):
         raise InputError(f"--sv would write over the recording {sv}. Give the name of a new .csv file")

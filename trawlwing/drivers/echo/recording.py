@@ -60,11 +60,13 @@ class _RawFile(Recording):
         self._reader = RawReader(str(path))
         self._channel = self._best_channel()
         self._passive_pings = 0
+        self._heard: set[Channel] = set()
 
     def __iter__(self) -> Iterator[Ping]:
         picks = self._path.with_suffix(".BOT" if self._path.suffix.isupper() else ".bot")
         picks_m, self._passive_pings = _sounder_picks_m(picks, self._channel.number), 0
         for trace in self._traces():
+            self._heard.add(trace.channel)
             if trace.channel == self._channel:
                 self._passive_pings += trace.passive
                 yield replace(trace.calibrate(), seabed_m=picks_m.get(trace.t))
@@ -85,6 +87,8 @@ class _RawFile(Recording):
         nearer = [each for each in self._reader.channels if rank(each, False, settings)[0] < distance_hz]
         if nearer and not settings.channel:
             yield f"{self._path} has no usable ping on channel {listed(nearer)}, so the next nearest was used."
+        if not self._heard <= set(self._reader.channels):
+            yield f"{self._path} joins recordings with different channels. Only the pings of {channel.name} were used."
         if not channel.looks_down:
             yield f"{self._path}: this transducer does not look down, so its ranges are not depths."
         if self._passive_pings:
@@ -105,11 +109,16 @@ class _RawFile(Recording):
                 if all(best[0] < rank(other, False, settings) for other in choices if other != best[1]):
                     break
         if best is None:
-            reader = self._reader
             where = f" on channel {settings.channel!r}" if settings.channel else ""
-            why = f". One was left out because {reader.why_unusable}" if reader.why_unusable else ""
-            raise InputError(f"{self._path} holds no whole ping{where}{why}")
+            raise InputError(f"{self._path} holds no whole ping{where}: {self._why_no_ping()}")
         return best[1]
+
+    def _why_no_ping(self) -> str:
+        if self._reader.why_unusable:
+            return f"one was left out because {self._reader.why_unusable}"
+        if not self._reader.channels:
+            return "it ends before its configuration does"
+        return "it is cut short" if self._reader.datagrams.pending else "none was recorded"
 
     def _traces(self) -> Iterator[Trace]:
         reader = self._reader = RawReader(str(self._path))

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator
 from typing import NamedTuple
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
 
-from defusedxml.ElementTree import fromstring
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import DefusedXMLParser
 
 from trawlwing.drivers.echo.simrad.trace import BadRecordError, printable, within
 
-# Six channels, each calibrated at a thousand frequencies, need a sixth of these.
+# Six channels, each calibrated at a thousand frequencies, need about a sixth of these.
 MAX_XML_TAGS = 40_000
 MAX_XML_ATTRIBUTES = 300_000
 MAX_CHANNELS = 64
+_MAX_NAMESPACE_LETTERS = 100
 
 TRANSDUCER_OHM = 75.0  # unless a broadband calibration gives another
 _RECEIVER_OHM = 1000.0
@@ -62,17 +64,26 @@ class Pulse(NamedTuple):
         return (self.start_hz + self.end_hz) / 2
 
 
+class _Builder(TreeBuilder):
+    def start_ns(self, prefix: str, uri: str) -> None:
+        """A namespace is copied into the name of every tag, so a long one could fill the memory."""
+        within("XML namespace's length", len(uri), 0, _MAX_NAMESPACE_LETTERS)
+
+
 def parse(body: bytes) -> Element:
     """No DTD, and so no entity, is allowed. A stray byte in a name that someone typed spoils only that name."""
     body = body.partition(b"\0")[0]
     if body.count(b"<") > MAX_XML_TAGS or body.count(b"=") > MAX_XML_ATTRIBUTES:
         raise BadRecordError(f"its XML has over {MAX_XML_TAGS} tags or {MAX_XML_ATTRIBUTES} attributes")
+    parser = DefusedXMLParser(target=_Builder(), forbid_dtd=True)
     try:
-        return fromstring(body.decode("utf-8-sig", "replace").strip(), forbid_dtd=True)
+        parser.feed(body.decode("utf-8-sig", "replace").strip())
+        root: Element = parser.close()
     except ParseError as error:
         raise BadRecordError(f"its XML is damaged ({error})") from None
-    except ValueError:
+    except DefusedXmlException:
         raise BadRecordError("its XML has a document type, which no sounder writes") from None
+    return root
 
 
 def transducers(configuration: Element) -> dict[str, Transducer | str]:
