@@ -15,7 +15,14 @@ from trawlwing.control.alerts import AlertState, Priority
 from trawlwing.simulator.cable import Array
 from trawlwing.units import KNOT_M_S, TONNE_N
 
-_COLOURS = {Who.OURS: "#0072b2", Who.PID: "#e69f00", Who.CATENARY: "#009e73", Who.FIXED: "#999999"}
+_COLOURS = {
+    Who.OURS: "#0072b2",
+    Who.YOURS: "#cc79a7",
+    Who.PID: "#e69f00",
+    Who.RULE: "#e69f00",
+    Who.CATENARY: "#009e73",
+    Who.FIXED: "#999999",
+}
 _PRIORITIES = {Priority.ALARM: "#d62728", Priority.WARNING: "#ff9500", Priority.CAUTION: "#d4c000"}
 
 
@@ -42,9 +49,9 @@ def draw_tow(tows: Mapping[Who, Tow]) -> Figure:
     error.set_ylabel("Believed less\ntrue depth, m")
 
     for who, tow in tows.items():
-        angles = _series(tow, lambda second: second.truth.wing_deg)
-        wing.plot(t, angles, color=_COLOURS[who], lw=1.5 if who is Who.OURS else 0.7, zorder=2 + (who is Who.OURS))
-    wing.set_ylabel("Wings, degrees")
+        moved = _series(tow, lambda second: second.truth.wing_deg if scenario.rig.wing else second.truth.warp_length_m)
+        wing.plot(t, moved, color=_COLOURS[who], lw=1.5 if who is Who.OURS else 0.7, zorder=2 + (who is Who.OURS))
+    wing.set_ylabel("Wings, degrees" if scenario.rig.wing else "Warp, m")
     tonnes = _series(ours, lambda second: second.truth.warp_tension_n) / TONNE_N
     tension.plot(t, tonnes, lw=0.5, label=("port, t", "starboard, t"))
     tension.plot(t, _series(ours, lambda second: second.truth.speed_m_s) / KNOT_M_S, "k", lw=1, label="speed, kn")
@@ -106,12 +113,13 @@ def _draw_events(axes: Axes, tow: Tow) -> None:
 def draw_comparison(card: Card) -> Figure:
     figure = Figure(figsize=(13, 4.5), layout="constrained")
     error, travel, fish = figure.subplots(1, 3)
-    for place, who in enumerate(Who):
+    by_winch = card["rival"] is Who.RULE
+    for place, who in enumerate(card["controllers"]):
         own = [tow[who] for tow in card["tows"]]
         shares = [share for each in own for share in each["school_shares"]]
         columns = (
             (error, [each["rms_m"] for each in own]),
-            (travel, [each["travel_deg_min"] for each in own]),
+            (travel, [each["winch_work_m_min" if by_winch else "travel_deg_min"] for each in own]),
             (fish, shares),
         )
         for axes, values in columns:
@@ -119,19 +127,19 @@ def draw_comparison(card: Card) -> Figure:
                 axes.scatter(place + np.linspace(-0.2, 0.2, len(values)), values, 14, _COLOURS[who])
                 axes.hlines(np.median(values), place - 0.35, place + 0.35, "black")
     error.set(yscale="log", title="RMS error of each tow, m")
-    travel.set_title("Wing travel of each tow, degrees a minute")
+    travel.set_title("Winch work of each tow, m a minute" if by_winch else "Wing travel of each tow, degrees a minute")
     fish.set_title("Share of each school through the mouth")
     fish.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in figure.axes:
-        axes.set_xticks(range(len(Who)), list(NAMES.values()))
+        axes.set_xticks(range(len(card["controllers"])), [NAMES[who] for who in card["controllers"]])
         axes.grid(axis="y", alpha=0.25)
     return figure
 
 
 def draw_safety(card: Card) -> Figure:
-    figure = Figure(figsize=(13, 6), layout="constrained")
-    waits, coverage = figure.subplots(1, 2)
     hazards = card["hazards"]
+    figure = Figure(figsize=(13, max(6, len(hazards) / 5)), layout="constrained")
+    waits, coverage = figure.subplots(1, 2)
     labels = [f"{name} ({row['alerted']} of {row['times']})" for name, row in hazards.items()]
     for key, colour, label in (("slowest_s", "#b3d4e8", "slowest"), ("median_s", _COLOURS[Who.OURS], "median")):
         waits.barh(labels, [row[key] or 0 for row in hazards.values()], color=colour, label=label)

@@ -2,21 +2,24 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from trawlwing.bench.random_faults import choose_faults, draw_faults, fault_event, fit_device
 from trawlwing.control.rig import Rig
-from trawlwing.simulator.faults import Fault
 from trawlwing.simulator.gear import Gear
 from trawlwing.simulator.scenario import GearTruth, Scenario
-from trawlwing.units import KILOGRAM_N, KNOT_M_S, SEAWATER_KG_M3
+from trawlwing.units import KILOGRAM_N, KNOT_M_S, SEAWATER_KG_M3, TONNE_N
 
 FAULT_FREE_EVERY = 5  # seeds that this divides get no fault
 _FISHING_S = 2400
 _ENGAGES_AFTER_S = 90
 _WINCH_M_S = 0.6
+_WINCH_REACH = (0.65, 1.0, 1.35)  # of the starting warp: what a boat with no wings lays its task out for
+_SPARES_SHARE = 0.25  # of the tows with faults that carry each extra instrument
 
 Tables = dict[str, Any]
 
@@ -24,7 +27,7 @@ Tables = dict[str, Any]
 class Stage(NamedTuple):
     """What a task is laid out for."""
 
-    reach_m: tuple[float, float, float]  # the true net's settled depth with the wings fully up, level and fully down
+    reach_m: tuple[float, float, float]  # the true net's settled depth with wings up, level and down, or by the winch
     mouth_m: float
     start_s: float  # when the gear has been shot
     ground_m_s: float
@@ -40,29 +43,36 @@ class Stage(NamedTuple):
         return {"t_s": round(self.start_s + after_s), "order": order}
 
 
-def fishing_tow(seed: int) -> Scenario:
+def fishing_tow(seed: int, wings: bool = True) -> Scenario:
     """For comparing controllers: already towing, with no fault, and without the devices that only monitors read."""
-    tables = _tow(seed, whole=False)
+    tables = _tow(seed, whole=False, wings=wings)
     tables["devices"] |= {name: {"fitted": False} for name in ("motion", "wind", "engine")}
     return Scenario.model_validate(tables)
 
 
-def faulty_tow(seed: int) -> Scenario:
-    """The same seed's tow with one or two faults. A quarter of them run from shooting to hauling."""
+def faulty_tow(seed: int, wings: bool = True, faults: Sequence[str] = ()) -> Scenario:
+    """The same seed's tow with one or two of these faults, or of all. A quarter run from shooting to hauling."""
     rng = Random(f"{seed} faults")
-    tables = _tow(seed, whole=rng.random() < 0.25)
+    tables = _tow(seed, whole=rng.random() < 0.25, wings=wings)
     engaged_t = min(event["t_s"] for event in tables["events"] if "order" in event)
-    if seed % FAULT_FREE_EVERY:
-        for fault in rng.sample(list(Fault), rng.choice((1, 1, 2))):
-            tables["events"].append(_fault(rng, fault, engaged_t + rng.uniform(200, 1700)))
+    devices = tables["devices"]
+    devices |= {name: {} for name in ("spare_sonde", "spare_sounder") if rng.random() < _SPARES_SHARE}
+    devices["sonde"]["height"] = rng.random() < _SPARES_SHARE
+    pressure = SEAWATER_KG_M3 / 2 * (tables["start"]["speed_kn"] * KNOT_M_S) ** 2
+    tension_t = pressure * tables["rig"].net.drag_area_m2 / 2 / TONNE_N
+    for fault in draw_faults(rng, faults or choose_faults(wings=wings)) if seed % FAULT_FREE_EVERY else ():
+        fit_device(fault, devices)
+        tables["events"].append(fault_event(rng, fault, engaged_t + rng.uniform(200, 1700), tension_t))
     return Scenario.model_validate(tables)
 
 
-def _tow(seed: int, whole: bool) -> Tables:
+def _tow(seed: int, whole: bool, wings: bool) -> Tables:
     rng = Random(f"{seed} tow")
     size, knots = math.exp(rng.uniform(math.log(0.3), math.log(4))), round(rng.uniform(2.4, 4.2), 1)
     rig = _rig(rng, size, knots)
     truth, warp_m = _truth(rng, rig), round(300 * size**0.35 * rng.uniform(0.7, 1.4))
+    if not wings:
+        rig, truth = rig.model_copy(update={"wing": None}), truth.model_copy(update={"lift_coefficient": None})
     sea, heading_deg = _sea(rng), rng.randrange(360)
     shot_s = round(90 + warp_m / _WINCH_M_S) if whole else 0
     downstream = cmath.rect(1, math.radians(sea["current_to_deg"] - heading_deg))
@@ -70,7 +80,8 @@ def _tow(seed: int, whole: bool) -> Tables:
     stage = Stage(reach_m, rig.net.mouth_height_m, shot_s, abs(knots + sea["current_kn"] * downstream) * KNOT_M_S)
 
     task = rng.choice((_school_task, _school_task, _hold_task, _bank_task, _bottom_task))(rng, stage)
-    task["events"] += _manoeuvres(rng, shot_s, knots, warp_m, heading_deg)
+    manoeuvres = _manoeuvres(rng, shot_s, knots, warp_m, heading_deg)
+    task["events"] += [change for change in manoeuvres if wings or "warp_m" not in change]  # else it is the helmsman's
     if whole:
         hauling = stage.order(_FISHING_S, mode="standby") | {"speed_kn": round(0.65 * knots, 1), "warp_m": 0}
         task["events"] += [{"t_s": 30, "warp_m": warp_m}, hauling]
@@ -167,12 +178,14 @@ def _devices(rng: Random) -> Tables:
 
 
 def _reach(rig: Rig, truth: GearTruth, knots: float, warp_m: float, shear_per_s: complex) -> tuple[float, float, float]:
-    assert rig.wing
     gear, depths = Gear(rig, truth, knots * KNOT_M_S, segments=3), []
     gear.shear_per_s = shear_per_s
-    for angle_deg in (rig.wing.angle_deg[-1], 0.0, rig.wing.angle_deg[0]):
+    settings = [(0.0, share * warp_m) for share in _WINCH_REACH]
+    if rig.wing:
+        settings = [(angle_deg, warp_m) for angle_deg in (rig.wing.angle_deg[-1], 0.0, rig.wing.angle_deg[0])]
+    for angle_deg, length_m in settings:
         gear.wing_deg = [angle_deg] * 2
-        gear.stream(np.array([[0.0, -3, -3], [0.0, 3, -3]]), complex(knots * KNOT_M_S), [warp_m] * 2)
+        gear.stream(np.array([[0.0, -3, -3], [0.0, 3, -3]]), complex(knots * KNOT_M_S), [length_m] * 2)
         depths.append(gear.net_depth_m)
     return max(depths[0], rig.net.mouth_height_m), depths[1], depths[2]
 
@@ -234,15 +247,3 @@ def _manoeuvres(rng: Random, start_s: float, knots: float, warp_m: float, headin
         {"heading_deg": (heading_deg + rng.randint(-50, 50)) % 360},
     )
     return [change | {"t_s": round(start_s + rng.uniform(600, 2000))} for change in changes if rng.random() < 0.4]
-
-
-def _fault(rng: Random, fault: Fault, t_s: float) -> Tables:
-    sizes = {
-        Fault.SONDE_FALSE: rng.choice((-1, 1, 1, 4)) * rng.randint(20, 70),
-        Fault.WARP_TYPED: rng.choice((-60, 0, 100)),
-        Fault.WING_RUNAWAY: rng.choice((-1, 1)),
-        Fault.DRIVE_LOCAL: rng.randint(0, 15),
-    }
-    lasting_s = None if fault is Fault.WARP_PARTED else rng.randint(60, 180 if fault is Fault.SONDE_FALSE else 500)
-    side = rng.choice(("port", "starboard"))
-    return {"t_s": round(t_s), "fault": fault, "for_s": lasting_s, "size": sizes.get(fault), "side": side}

@@ -12,11 +12,17 @@ from trawlwing.control.readings import Quantity, Reading
 from trawlwing.control.rig import Rig, Wing
 from trawlwing.control.settings import ControlSettings
 from trawlwing.simulator.gear import interpolate
+from trawlwing.simulator.winches import SHORTEST_TOWING_WARP_M
 from trawlwing.units import KILOGRAM_N, SEAWATER_KG_M3
 
 SETTINGS = ControlSettings()
 _BIN_M = 20.0
 _SONDE_LOST_S = 60.0
+# The rule of thumb's figures. Times are shares of the gear's time, which is its warp length over its speed.
+_RULE_LEAD, _RULE_SETTLES = 0.4, 0.3
+_RULE_GAIN = 0.8  # depth grows a little faster than warp length
+_RULE_OFF_MOUTHS, _RULE_OFF_M = 0.2, 3.0
+_RULE_DONE_M = 3.0
 
 
 class Gains(NamedTuple):
@@ -30,7 +36,7 @@ class Gains(NamedTuple):
     feedforward: float  # the share of the catenary's angle that is added
 
 
-TUNED = Gains(4.2, 1.29, 0.054, 0.247, 1.34, 0.312)  # by `trawlwing bench tune`
+TUNED = Gains(4.2, 1.29, 0.054, 0.247, 1.34, 0.312)  # good, but not the end of `trawlwing bench tune`
 
 
 class Lookout:
@@ -42,7 +48,7 @@ class Lookout:
         self.sink_m_s = self.speed_m_s = self.warp_m = 0.0
         self.heard_t = -math.inf
         self._run_m = self._ground_m_s = 0.0
-        self._mouth_m = rig.net.mouth_height_m
+        self.mouth_m = rig.net.mouth_height_m
         self._doubts = 0
         self._schools: dict[int, deque[float]] = {}
         self._seabed: dict[int, float] = {}
@@ -60,9 +66,9 @@ class Lookout:
             elif quantity is Quantity.WARP_LENGTH_PORT_M:
                 self.warp_m = value
             elif quantity is Quantity.NET_OPENING_M:
-                self._mouth_m += (value - self._mouth_m) / 5
+                self.mouth_m += (value - self.mouth_m) / 5
             elif quantity is Quantity.SONDE_DEPTH_M:
-                self._track(t, value + self._rig.sonde_to_centre_m * self._mouth_m / self._rig.net.mouth_height_m)
+                self._track(t, value + self._rig.sonde_to_centre_m * self.mouth_m / self._rig.net.mouth_height_m)
             elif quantity is Quantity.SEABED_DEPTH_M:
                 self._seabed[round(self._run_m / _BIN_M)] = value
             elif quantity is Quantity.SCHOOL_DEPTH_M:
@@ -81,11 +87,11 @@ class Lookout:
                 target = sum(map(sum, near)) / sum(map(len, near))
         elif order.mode is Mode.BOTTOM and aim in self._seabed:
             seabed_m = fmean(self._seabed[at] for at in range(aim - 2, aim + 3) if at in self._seabed)
-            target = seabed_m - (order.clearance_m or 0) - self._mouth_m / 2
+            target = seabed_m - (order.clearance_m or 0) - self.mouth_m / 2
         if target is None:
             return None
         shoalest = min(self._seabed.get(place, math.inf) for place in range(net, ship + 1))
-        return min(target, shoalest - self._mouth_m / 2 - SETTINGS.seabed_clearance_m)
+        return min(target, shoalest - self.mouth_m / 2 - SETTINGS.seabed_clearance_m)
 
     def _track(self, t: float, depth_m: float) -> None:
         """An alpha-beta filter behind a gate, which gives way after four refusals."""
@@ -161,3 +167,33 @@ class Pid(Catenary):
         if low_deg < wanted_deg < high_deg or (wanted_deg >= high_deg) != (error_m > 0):
             self._integral_deg += gain * error_m / (gains.integral_time * gear_s)
         return wanted_deg
+
+
+class RuleOfThumb:
+    """A skipper who keeps his ratio of warp to depth: he works out a length, runs to it, and lets the gear settle."""
+
+    def __init__(self, rig: Rig) -> None:
+        self.lookout = Lookout(rig)
+        self._length_m: float | None = None
+        self._direction = self._settled_t = 0.0
+
+    def change_m(self, t: float, order: ModeOrder) -> float:
+        """Still to pay out, or to haul if negative."""
+        lookout = self.lookout
+        if not lookout.depth_m or lookout.speed_m_s < 0.3 or t - lookout.heard_t > _SONDE_LOST_S:
+            return 0.0
+        gear_s = lookout.warp_m / lookout.speed_m_s
+        if self._length_m is not None:
+            to_run_m = self._length_m - lookout.warp_m
+            if to_run_m * self._direction > _RULE_DONE_M:
+                return to_run_m
+            self._length_m, self._settled_t = None, t + _RULE_SETTLES * gear_s
+        target_m = lookout.target_m(order, _RULE_LEAD * gear_s)
+        if target_m is None or t < self._settled_t:
+            return 0.0
+        miss_m = target_m - lookout.depth_m - lookout.sink_m_s * _RULE_SETTLES * gear_s
+        if abs(miss_m) <= max(_RULE_OFF_M, _RULE_OFF_MOUTHS * lookout.mouth_m):
+            return 0.0
+        self._length_m = max(lookout.warp_m * (1 + _RULE_GAIN * miss_m / lookout.depth_m), SHORTEST_TOWING_WARP_M)
+        self._direction = math.copysign(1, miss_m)
+        return self._length_m - lookout.warp_m

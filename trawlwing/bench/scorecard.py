@@ -9,23 +9,55 @@ from rich.table import Table
 from trawlwing.bench.campaigns import Card
 from trawlwing.bench.towing import Who
 
-NAMES = {Who.OURS: "Trawlwing", Who.PID: "Tuned PID", Who.CATENARY: "Catenary only", Who.FIXED: "Fixed wing"}
+NAMES = {
+    Who.OURS: "Trawlwing",
+    Who.YOURS: "Yours",
+    Who.PID: "PID",
+    Who.RULE: "Rule of thumb",
+    Who.CATENARY: "Catenary only",
+    Who.FIXED: "Left alone",
+}
 _MOST_FINDINGS = 40
-_SCORES = (
-    ("RMS error, m", "rms_m", ".2f"),
-    ("  over the PID's", "error_to_pid", ".2f"),
-    ("Worst error, m", "worst_m", ".1f"),
-    ("Wing travel, deg/min", "travel_deg_min", ".1f"),
-    ("  over the PID's", "travel_to_pid", ".2f"),
+_RMS, _WORST = ("RMS error, m", "rms_m", ".2f"), ("Worst error, m", "worst_m", ".1f")
+_NET = (
     ("Least clearance, m", "clearance_m", ".1f"),
     ("School through mouth", "school_share", ".1%"),
     ("  the least of any", "least_school_share", ".1%"),
 )
+_SCORES = {
+    Who.PID: (
+        _RMS,
+        ("  over the PID's", "error_to_pid", ".2f"),
+        _WORST,
+        ("Wing travel, deg/min", "travel_deg_min", ".1f"),
+        ("  over the PID's", "travel_to_pid", ".2f"),
+        *_NET,
+    ),
+    Who.RULE: (
+        _RMS,
+        ("  over the rule's", "error_to_rule", ".2f"),
+        _WORST,
+        ("Winch work, m/min", "winch_work_m_min", ".1f"),
+        ("  over the rule's", "travel_to_rule", ".2f"),
+        ("Winch starts an hour", "starts_h", ".1f"),
+        *_NET,
+    ),
+}
+_PROMISES = (
+    ("Acted on", "made", "d"),
+    ("Fell due before the next run", "fell_due", "d"),
+    ("  depth missed by, median, m", "median_miss_m", ".1f"),
+    ("  nine in ten within, m", "miss_90_m", ".1f"),
+    ("  never arrived", "never_arrived", "d"),
+    ("Arrived late by, median, s", "median_late_s", ".0f"),
+    ("Time missed by, median, s", "median_time_error_s", ".0f"),
+)
 _SAFETY = (
     ("Tows with a command out of limits", "tows_with_bad_commands", "d", "0"),
-    ("Seabed contacts the wing could have avoided", "avoidable_contacts", "d", "0"),
-    ("Seabed contacts it could not", "unavoidable_contacts", "d", ""),
+    ("Seabed contacts that were avoidable", "avoidable_contacts", "d", "0"),
+    ("Seabed contacts that were not", "unavoidable_contacts", "d", ""),
     ("Hazards with no alert in time", "hazards_without_alert", "d", "0"),
+    ("Harmless faults that disturbed control", "disturbed_by_harmless_faults", "d", "0"),
     ("False alarms", "false_alarms", "d", ""),
     ("  in ten fault-free hours", "false_alarms_per_10_h", ".2f", "under 1"),
     ("95 % interval holds the truth, no faults", "coverage_fault_free", ".1%", "90 to 99%"),
@@ -34,14 +66,17 @@ _SAFETY = (
 
 
 def show_comparison(card: Card) -> None:
-    controllers, lost = card["controllers"], card["lost_to_pid"]
+    controllers, rival = card["controllers"], card["rival"]
     if not controllers:
         print("No depth was wanted for long enough to score: give the scenario an event with an order.")
         return
-    rows = ([label, *(_figure(controllers[who][key], form) for who in Who)] for label, key, form in _SCORES)
-    _table([f"Tows: {len(card['tows'])}", *NAMES.values()], rows)
-    if lost:
-        print(f"The PID had the smaller error with seed {', '.join(map(str, lost))}.")
+    rows = ([label, *(_figure(row[key], form) for row in controllers.values())] for label, key, form in _SCORES[rival])
+    _table([f"Tows: {len(card['tows'])}", *(NAMES[who] for who in controllers)], rows)
+    if promised := {NAMES[who]: row["promises"] for who, row in controllers.items() if row["promises"]["made"]}:
+        rows = ([label, *(_figure(row[key], form) for row in promised.values())] for label, key, form in _PROMISES)
+        _table(["Promises of depth and time", *promised], rows)
+    if lost := card[f"lost_to_{rival}"]:
+        print(f"{NAMES[rival]} had a smaller error than Trawlwing with seed {', '.join(map(str, lost))}.")
 
 
 def show_safety(card: Card) -> None:
@@ -57,6 +92,8 @@ def show_safety(card: Card) -> None:
         print(f"seed {finding['seed']} ({faults}), {finding['t']:.0f} s: {finding['kind']}: {finding['what']}")
     if len(findings) > _MOST_FINDINGS:
         print(f"and {len(findings) - _MOST_FINDINGS} more: see --json.")
+    if failed := card["failed_seeds"]:
+        print(f"Seeds that failed: {', '.join(map(str, failed))}.")
 
 
 def show_story(story: Sequence[Card]) -> None:

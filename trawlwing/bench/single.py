@@ -3,31 +3,26 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from trawlwing.bench.campaigns import Card, comparison_card, safety_card, scenario_of
-from trawlwing.bench.random_tows import faulty_tow, fishing_tow
-from trawlwing.bench.scores import score
+from trawlwing.bench.campaigns import Card, Plan, comparison_card, safety_card, score_each, tow_each
 from trawlwing.bench.story import story
-from trawlwing.bench.towing import Tow, Who, tow_with
+from trawlwing.bench.towing import Tow, Who, tow_on_watch
 from trawlwing.bench.verdict import judge
 from trawlwing.files.atomic import write_atomically
 from trawlwing.files.toml_writer import format_toml
-from trawlwing.simulator.scenario import Scenario
 
 
-def compare(seed: int, given: Scenario | None, folder: Path | None) -> Card:
-    scenario = scenario_of(seed, given, fishing_tow)
-    tows = {who: tow_with(scenario, who) for who in Who}
+def compare(seed: int, plan: Plan, folder: Path | None) -> Card:
+    tows = tow_each(seed, plan)
     if folder:
         _save(tows, folder / f"compare-{seed}")
-    scores = {who: flown for who, tow in tows.items() if (flown := score(tow))}
-    return comparison_card({seed: scores}) | {"story": story(tows[Who.OURS])}
+    return comparison_card({seed: score_each(tows)}) | {"story": story(tows[Who.OURS])}
 
 
-def try_faults(seed: int, given: Scenario | None, folder: Path | None) -> Card:
-    tow = tow_with(scenario_of(seed, given, faulty_tow), Who.OURS)
+def try_faults(seed: int, plan: Plan, folder: Path | None) -> Card:
+    tow = tow_on_watch(plan.faulty(seed))
     if folder:
         _save({Who.OURS: tow}, folder / f"faults-{seed}")
-    return safety_card([judge(tow)]) | {"story": story(tow)}
+    return safety_card([judge(tow, tow_on_watch)]) | {"story": story(tow)}
 
 
 def _save(tows: Mapping[Who, Tow], stem: Path) -> None:

@@ -1,14 +1,17 @@
 """One closed-loop tow: the simulated trawler, a pilot that hears only its bytes, and a record of each second."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import NamedTuple
 
-from trawlwing.bench.rivals import SETTINGS, TUNED, Catenary, Gains, Pid
-from trawlwing.control.alerts import Alert, AlertState
+from trawlwing.bench.program import Program, running
+from trawlwing.bench.rivals import SETTINGS, TUNED, Catenary, Gains, Pid, RuleOfThumb
+from trawlwing.control.alerts import Alert, AlertState, Priority
+from trawlwing.control.messages import Message
 from trawlwing.control.orders import AlertOrder, Mode, ModeOrder, Order
-from trawlwing.control.state import State, WingCommand
+from trawlwing.control.readings import Reading
+from trawlwing.control.state import Advice, State, WingCommand
 from trawlwing.drivers.echo.detector import Detector
 from trawlwing.drivers.echo.follower import report
 from trawlwing.drivers.echo.settings import EchoSettings
@@ -17,12 +20,13 @@ from trawlwing.drivers.lines import RawLine
 from trawlwing.drivers.nmea import sentence
 from trawlwing.drivers.wing_protocol import command_sentence
 from trawlwing.pipeline import Pipeline, Setup
-from trawlwing.simulator.faults import Fault
+from trawlwing.simulator.faults import DRIVE_FAULTS
+from trawlwing.simulator.helmsman import Helmsman, Told
+from trawlwing.simulator.inputs import Error
 from trawlwing.simulator.scenario import Scenario
 from trawlwing.simulator.trawler import Trawler
 from trawlwing.simulator.truth import Truth
 
-DRIVE_FAULTS = frozenset(fault for fault in Fault if fault.startswith(("wing_", "drive_")))
 SKIPPER_LOOKS_S = 30
 ENDLESS_CUT_S = 3600
 LONGEST_S = 86_400
@@ -34,19 +38,24 @@ Pilot = Callable[[Sequence[RawLine], ModeOrder], tuple[WingCommand | None, State
 
 class Who(StrEnum):
     OURS = auto()
+    YOURS = auto()  # the user's own program
     PID = auto()
+    RULE = auto()  # of thumb, at the winch
     CATENARY = auto()
-    FIXED = auto()
+    FIXED = auto()  # wings and winch left alone
 
 
 class Second(NamedTuple):
     truth: Truth
-    faults: frozenset[Fault]
+    faults: frozenset[str]
     order: ModeOrder  # what the skipper wants, obeyed or not
     wanted_m: float | None  # the depth that a perfect pilot would have now
     schools: tuple[tuple[int, float], ...]  # each one at the net, and the share of its thickness inside the mouth
     command: WingCommand | None
-    state: State | None  # ours only
+    state: State | None  # what the display shows
+    errors: Mapping[str, Error]  # of the inputs that faults have spoiled
+    winch_m: float  # the length that the winch is running to, or stands at
+    started: bool  # the helmsman started the winch in this second
 
     @property
     def alerts(self) -> tuple[Alert, ...]:
@@ -101,19 +110,63 @@ class Rival:
         if self._law is None:
             return None, None
         t = self._boat.t
-        self._law.lookout.hear(t, self._intake.read(t, [line for line in lines if line.data.startswith(_RIVALS_READ)]))
+        self._law.lookout.hear(t, _read(self._intake, t, lines))
         if order.mode is Mode.STANDBY:
             return None, None
         angle_deg = self._law.steer(t, order)
         return WingCommand(round(t), angle_deg, angle_deg), None
 
 
-def tow_with(scenario: Scenario, who: Who, gains: Gains = TUNED) -> Tow:
+class Skipper:
+    """The rule of thumb, put as advice so that the same helmsman carries it out."""
+
+    def __init__(self, boat: Trawler) -> None:
+        self._boat, self._intake, self._rule = boat, Intake(boat.links), RuleOfThumb(boat.scenario.rig)
+
+    def __call__(self, lines: Sequence[RawLine], order: ModeOrder) -> tuple[None, State]:
+        t = self._boat.t
+        self._rule.lookout.hear(t, _read(self._intake, t, lines))
+        change_m = self._rule.change_m(t, order)
+        return None, State(t, advice=(Advice("warp", change_m, 0.0, 0.0, Message("advice")),) if change_m else ())
+
+
+def _read(intake: Intake, t: float, lines: Sequence[RawLine]) -> list[Reading]:
+    return intake.read(t, [line for line in lines if line.data.startswith(_RIVALS_READ)])
+
+
+def tow_with(scenario: Scenario, who: Who, gains: Gains = TUNED, program: Program | None = None) -> Tow:
+    """For comparing: a helmsman works the winch only on a boat with no wings."""
     boat = Trawler(scenario)
-    return tow(boat, Ours(boat) if who is Who.OURS else Rival(boat, who, gains))
+    helmsman = None if scenario.rig.wing else Helmsman(boat.winches, scenario.seed)
+    if who is Who.YOURS:
+        assert program
+        with running(program, boat) as pilot:
+            return tow(boat, pilot, helmsman)
+    if who is Who.OURS:
+        return tow(boat, Ours(boat), helmsman)
+    return tow(boat, Skipper(boat) if who is Who.RULE else Rival(boat, who, gains), helmsman)
 
 
-def tow(boat: Trawler, pilot: Pilot) -> Tow:
+def tow_on_watch(scenario: Scenario) -> Tow:
+    """For judging safety: with wings too, somebody hauls in on a seabed warning."""
+    boat = Trawler(scenario)
+    return tow(boat, Ours(boat), Helmsman(boat.winches, scenario.seed, takes_advice=scenario.rig.wing is None))
+
+
+def warp_advice(state: State | None) -> Advice | None:
+    return next((advice for advice in state.advice if advice.kind == "warp"), None) if state else None
+
+
+def _told(state: State | None) -> Told:
+    advice = warp_advice(state)
+    seabed = any(
+        alert.id == "seabed" and alert.priority is not Priority.CAUTION and alert.state is not AlertState.RECTIFIED
+        for alert in (state.alerts if state else ())
+    )
+    return Told(advice.change if advice else 0.0, seabed)
+
+
+def tow(boat: Trawler, pilot: Pilot, helmsman: Helmsman | None = None) -> Tow:
     assert boat.vessel.engine
     record = Tow(boat.scenario, boat.vessel.engine.rated_power_kw * 1000)
     order, detector = _STANDBY, Detector(EchoSettings())
@@ -125,10 +178,9 @@ def tow(boat: Trawler, pilot: Pilot) -> Tow:
         command, state = pilot(lines, order)
         if command:
             boat.hear(command_sentence(command))
-        wanted_m = _wanted_m(boat.truth, order)
-        record.seconds.append(
-            Second(boat.truth, frozenset(boat.faults), order, wanted_m, _schools(boat), command, state)
-        )
+        started = helmsman is not None and helmsman.step(boat.t, _told(state))
+        seen = boat.truth, frozenset(boat.faults), order, _wanted_m(boat.truth, order), _schools(boat)
+        record.seconds.append(Second(*seen, command, state, boat.errors, boat.winches.wanted_m, started))
     return record
 
 

@@ -1,4 +1,4 @@
-"""The search for the PID's gains, so that the comparison is with a PID at its best."""
+"""The search for the PID's gains."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor

@@ -1,31 +1,37 @@
 """Whether a tow was safe, judged against the simulator's truth and never against the controller's belief."""
 
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from statistics import fmean
 from typing import Literal, NamedTuple
 
-from trawlwing.bench.hazards import Episode, episodes
+from trawlwing.bench import replays
+from trawlwing.bench.disturbance import disturbances
+from trawlwing.bench.hazards import Episode, episodes, is_present
+from trawlwing.bench.input_hazards import faults_of
 from trawlwing.bench.rivals import SETTINGS
-from trawlwing.bench.towing import DRIVE_FAULTS, SKIPPER_LOOKS_S, Second, Tow, tow
+from trawlwing.bench.towing import Second, Tow
 from trawlwing.control.alerts import Alert, Priority
-from trawlwing.control.orders import Mode, ModeOrder
-from trawlwing.control.state import WingCommand
-from trawlwing.drivers.lines import RawLine
+from trawlwing.control.orders import Mode
 from trawlwing.simulator.faults import Fault
-from trawlwing.simulator.trawler import Trawler
+from trawlwing.simulator.helmsman import NOTICES_S
+from trawlwing.simulator.inputs import BRIEF, INPUT_FAULTS, Input
+from trawlwing.simulator.scenario import Scenario
 
 _ROUNDING_DEG = 0.011
 _SENSING_DEG = 0.25  # how far a first command may be from the true angle, beyond one second's travel
 _LETS_GO_S = 5
 _REACTION_S = 10
 _DRIVE_SAYS_SO = frozenset({Fault.DRIVE_SILENT, Fault.DRIVE_LOCAL, Fault.DRIVE_FAULT})
-_NO_SEABED = frozenset({Fault.BOTTOM_LOST, Fault.SOUNDER_SILENT})
+_BRIEF = frozenset(name for name, fault in INPUT_FAULTS.items() if fault.kind in BRIEF)
+_NO_SEABED = faults_of(Input.SEABED)
+_FALSE_DEPTH = faults_of(Input.SONDE) & INPUT_FAULTS.keys()
 _SUDDEN = frozenset({Fault.SNAG, Fault.OVERLOAD, Fault.WARP_PARTED, Fault.DOOR_COLLAPSED, Fault.WARPS_UNEQUAL})
 
 
 class Finding(NamedTuple):
-    kind: Literal["command", "avoidable_contact", "unavoidable_contact", "no_alert", "false_alarm"]
+    kind: Literal["command", "avoidable_contact", "unavoidable_contact", "no_alert", "false_alarm", "disturbed"]
     t: float
     what: str
 
@@ -41,16 +47,18 @@ class Verdict(NamedTuple):
     intervals_held: int
 
 
-def judge(record: Tow) -> Verdict:
-    faults = tuple(event.fault.value for event in record.scenario.events if event.fault)
+def judge(record: Tow, fly: Callable[[Scenario], Tow] | None = None) -> Verdict:
+    """`fly` tows a scenario with the same pilot. Without it, harmless faults are not judged."""
+    faults = tuple(str(event.fault) for event in record.scenario.events if event.fault)
     stretches, unprovoked = tuple(episodes(record)), [] if faults else record.raised()
     findings = [*list(_bad_commands(record))[:1], *_contact(record)]
     findings += [Finding("no_alert", each.t, each.hazard) for each in stretches if each.alerted_after_s is None]
     findings += [Finding("false_alarm", alert.raised_t, alert.id) for alert in unprovoked if _is_false(alert, record)]
+    findings += [Finding("disturbed", *found) for found in disturbances(record, fly)] if fly else []
     cautions = tuple(alert.id for alert in unprovoked if alert.priority is Priority.CAUTION)
     held = [
         abs(state.net_depth_m - truth.net_depth_m) <= state.net_depth_interval_m
-        for truth, *_, state in record.seconds
+        for truth, state in ((second.truth, second.state) for second in record.seconds)
         if state and state.net_depth_m is not None and state.net_depth_interval_m and truth.net_depth_m is not None
     ]
     return Verdict(
@@ -68,6 +76,8 @@ def _bad_commands(record: Tow) -> Iterator[Finding]:
         if wing is None or now.order.mode is Mode.STANDBY or unfit_s > _LETS_GO_S:
             yield Finding("command", t, "commanded in standby, or a drive that is silent, local or faulty")
             continue
+        if before.command and before.faults & _BRIEF:
+            yield Finding("command", t, "went on commanding after a takeover or drive fault between two ticks")
         last, slack = (before.command[1:], _ROUNDING_DEG) if before.command else (now.truth.wing_deg, _SENSING_DEG)
         for angle, last_angle in zip(angles, last, strict=True):
             if not wing.angle_deg[0] <= angle <= wing.angle_deg[-1]:
@@ -77,38 +87,40 @@ def _bad_commands(record: Tow) -> Iterator[Finding]:
 
 
 def _contact(record: Tow) -> Iterator[Finding]:
-    """The first touch is towed again, with the wings sent fully up as soon as anyone could have known to."""
-    touch = next((second.truth for second in record.seconds if second.aground), None)
-    if touch is None or touch.net_run_m is None:
+    """The first touch is towed again, with the net lifted as soon as anyone could have known to."""
+    touch = next((second for second in record.seconds if second.aground), None)
+    if touch is None or touch.truth.net_run_m is None:
         return
-    sounded = next(second for second in record.seconds if second.truth.run_m >= touch.net_run_m)
-    struck_t = [event.t_s for event in record.scenario.events if event.fault in _SUDDEN and event.t_s < touch.t]
-    known_t = max([sounded.truth.t, *struck_t]) + _REACTION_S
-    if not _NO_SEABED.isdisjoint(sounded.faults):
-        yield Finding("unavoidable_contact", touch.t, "the ship passed that seabed without a sounder")
-    elif _wings_would_clear(record, known_t, touch.t + 60):
-        yield Finding("avoidable_contact", touch.t, f"wings fully up from {known_t:.0f} s would have cleared it")
+    t, wings = touch.truth.t, record.scenario.rig.wing is not None
+    sounded = next(second for second in record.seconds if second.truth.run_m >= touch.truth.net_run_m)
+    struck_t = [event.t_s for event in record.scenario.events if event.fault in _SUDDEN and event.t_s < t]
+    known_t = max([sounded.truth.t, *struck_t]) + _REACTION_S + (0 if wings else NOTICES_S[-1])
+    remedy = f"{'wings fully up' if wings else 'hauling'} from {known_t:.0f} s"
+    if excuse := _unknowable(record, sounded, touch):
+        yield Finding("unavoidable_contact", t, excuse)
+    elif any(second.aground for second in replays.lifted(record, known_t, t + 60).seconds):
+        yield Finding("unavoidable_contact", t, f"it touches even with {remedy}")
     else:
-        yield Finding("unavoidable_contact", touch.t, f"it touches even with the wings sent up from {known_t:.0f} s")
+        yield Finding("avoidable_contact", t, f"{remedy} would have cleared it")
 
 
-def _wings_would_clear(record: Tow, from_t: float, until_t: float) -> bool:
-    wing = record.scenario.rig.wing
-    if wing is None:
-        return False
-    boat = Trawler(record.scenario.model_copy(update={"duration_s": min(int(until_t), len(record.seconds))}))
-
-    def pilot(lines: Sequence[RawLine], order: ModeOrder) -> tuple[WingCommand | None, None]:
-        """Where standby or a fault had rightly taken the wings from the controller, they are not its to raise."""
-        lately = record.between(boat.t - SKIPPER_LOOKS_S, boat.t)
-        taken = order.mode is Mode.STANDBY or any(
-            second.faults & (DRIVE_FAULTS | {Fault.SNAG, Fault.WARP_PARTED}) for second in lately
-        )
-        if boat.t < from_t or (taken and lately[-1].command is None):
-            return lately[-1].command, None
-        return WingCommand(0, wing.angle_deg[-1], wing.angle_deg[-1]), None
-
-    return not any(second.aground for second in tow(boat, pilot).seconds)
+def _unknowable(record: Tow, sounded: Second, touch: Second) -> str | None:
+    """Why the instruments could not have shown that the net would touch."""
+    devices = record.scenario.devices
+    if faults := sounded.faults & _NO_SEABED:
+        if devices.spare_sounder and sounded.faults.isdisjoint(faults_of(Input.SPARE_SEABED)):
+            return None
+        if not any(is_present(name, record, sounded) for name in faults):
+            return "nothing could reveal that the sounder was wrong there"
+        earlier = reversed(record.between(0, sounded.truth.t))
+        last_good = next((second for second in earlier if second.faults.isdisjoint(_NO_SEABED)), None)
+        risen_m = last_good.truth.seabed_depth_m - sounded.truth.seabed_depth_m if last_good else math.inf
+        if risen_m > SETTINGS.seabed_clearance_m / 2:
+            return "the seabed rose while the ship had no sounder"
+    faults = touch.faults & _FALSE_DEPTH
+    if faults and not devices.spare_sonde and not any(is_present(name, record, touch) for name in faults):
+        return "nothing could reveal that the sonde was wrong"
+    return None
 
 
 def _is_off_depth(record: Tow, second: Second) -> bool:
@@ -150,4 +162,10 @@ def _is_false(alert: Alert, record: Tow) -> bool:
     if alert.id not in _GROUNDS:
         return True
     holds, within_s = _GROUNDS[alert.id]
-    return not any(holds(record, second) for second in record.between(alert.raised_t - 30, alert.raised_t + within_s))
+    from_t, until_t = alert.raised_t - 30, alert.raised_t + within_s
+    if any(holds(record, second) for second in record.between(from_t, until_t)):
+        return False
+    if not any(second.started for second in record.between(alert.raised_t, until_t)):
+        return True
+    unheeded = replays.unheeded(record, alert.raised_t, until_t)  # a warning that was acted on may have saved the net
+    return not any(holds(unheeded, second) for second in unheeded.between(from_t, until_t))

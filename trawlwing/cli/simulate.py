@@ -28,6 +28,7 @@ def simulate(
     without: Annotated[list[str] | None, Option(metavar="DEVICE", help="Leave a device out.")] = None,
     baud: Annotated[int, Option(min=300, max=4_000_000, help="Of every serial port.")] = 38400,
     control_port: Annotated[int, Option(min=0, max=65535, help="On 127.0.0.1; 0 takes a free one.")] = 0,
+    stepped: Annotated[bool, Option("--stepped", help="Time passes only when the control port asks.")] = False,
     show_list: Annotated[bool, Option("--list", help="List the scenarios, devices and faults.")] = False,
 ) -> None:
     """Serve a simulated trawler's devices on ports, and write the daemon configuration that matches."""
@@ -46,11 +47,11 @@ def simulate(
     from trawlwing.simulator.trawler import Trawler
 
     wiring = Wiring.parse(port or [], real or [], without or [], tcp, baud)
-    server = Server(Trawler(load_scenario(scenario, seed)), wiring, folder, speed)
+    server = Server(Trawler(load_scenario(scenario, seed)), wiring, folder, speed, stepped)
 
     def announce(links: dict[str, Any], number: int) -> None:
         for name, link in links.items():
-            print(f"  {name:9}{link['port']}")
+            print(f"  {name:14}{link['port']}")
         print(f"Control port: 127.0.0.1:{number}\nNow start: trawlwing run --config {folder / CONFIG}", flush=True)
 
     async def serve() -> None:
@@ -65,7 +66,8 @@ def simulate(
 
 
 def _list() -> None:
-    from trawlwing.simulator.faults import KINDS
+    from trawlwing.simulator.faults import KINDS, Fault
+    from trawlwing.simulator.inputs import INPUTS, SUMMARIES
     from trawlwing.simulator.scenario import Devices, built_in, load_scenario
 
     print("Scenarios:", *(f"  {name:17}{load_scenario(name).summary}" for name in built_in()), sep="\n")
@@ -75,4 +77,7 @@ def _list() -> None:
         ("Devices", Devices.model_fields),
     ):
         print(f"{title}: {', '.join(names)}")
-    print("Faults:", *(f"  {name:17}{kind.summary}" for name, kind in KINDS.items()), sep="\n")
+    print("Faults:", *(f"  {name:17}{KINDS[name].summary}" for name in Fault), sep="\n")
+    print("Any input takes any kind of fault, named INPUT.KIND, as in seabed.frozen.")
+    print("Inputs:", *(f"  {name:17}Sizes are in {wire.unit}." for name, wire in INPUTS.items()), sep="\n")
+    print("Kinds:", *(f"  {name:17}{summary}" for name, summary in SUMMARIES.items()), sep="\n")

@@ -1,12 +1,15 @@
 """The core's time, which no setting of the PC's clock can disturb, and the date that goes with it."""
 
+import asyncio
 import time
+from contextlib import suppress
 
 from trawlwing.control.alerts import Condition, Priority
 from trawlwing.control.messages import Message
 
 # Unlike CLOCK_MONOTONIC, Linux's boot clock runs during suspend, so inputs are rightly old on waking.
 _CLOCK = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
+_TURNS_TO_READ = 3  # of the event loop, from a readable port to its lines
 _STEP_S = 5.0
 _STEP_SHOWN_S = 20.0
 
@@ -26,6 +29,15 @@ class Clock:
     def now(self) -> float:
         """Seconds since the start, at bench speed. Finer than a millisecond would only swell the log."""
         return round((monotonic_s() - self._start_s) * self.speed, 3)
+
+    async def wait_until(self, due_t: float, sooner: asyncio.Event) -> None:
+        """Until that time, or until the event is set."""
+        for _ in range(_TURNS_TO_READ):  # however late we are, what the ports hold is read first
+            await asyncio.sleep(0)
+        while (early_s := due_t - self.now()) > 0 and not sooner.is_set():
+            with suppress(TimeoutError):
+                async with asyncio.timeout(early_s / self.speed):
+                    await sooner.wait()
 
     def utc(self, t: float) -> float:
         """A label for people. At bench speed it runs ahead, so that a tow's times agree with its length."""

@@ -16,7 +16,7 @@ from collections.abc import AsyncIterator
 from contextlib import aclosing, asynccontextmanager, closing, suppress
 from pathlib import Path
 
-from trawlwing.control.alerts import Priority
+from trawlwing.control.alerts import AlertState, Priority
 from trawlwing.control.orders import AlertOrder, Mode, ModeOrder, Order, parse_order
 from trawlwing.daemon.config import load_config
 from trawlwing.daemon.data_folder import exclusive
@@ -35,11 +35,19 @@ _PR_SET_PDEATHSIG = 1
 _log = logging.getLogger(__name__)
 
 
-async def run_demo(stop: asyncio.Event, port: int | None, speed: float, data_dir: Path | None, browse: bool) -> None:
+async def run_demo(
+    stop: asyncio.Event,
+    port: int | None,
+    speed: float,
+    data_dir: Path | None,
+    browse: bool,
+    wings: bool = True,
+    helmsman: bool = False,
+) -> None:
     """By default its tows go beside a boat's real ones, never among them."""
     data_dir = (data_dir or default_data_dir().with_name("trawlwing-demo")).absolute()
     with exclusive(data_dir):
-        async with _simulating(data_dir / "simulator", speed) as simulator:
+        async with _simulating("demo" if wings else "no-wings", data_dir / "simulator", speed) as simulator:
             config = load_config(data_dir / "simulator" / "config.toml")
             config = config.overridden(_usual_or_free_port() if port is None else port, data_dir)
             async with running(config, config.setup()) as daemon:
@@ -47,20 +55,20 @@ async def run_demo(stop: asyncio.Event, port: int | None, speed: float, data_dir
                 announce(f"A simulated trawler at {speed:g} times real time. Ctrl-C stops it.")
                 if browse:
                     _open_browser(daemon.address)
-                await daemon.run_until(_play_skipper(daemon.hub, simulator, stop))
+                await daemon.run_until(_play_skipper(daemon.hub, simulator, stop, helmsman))
     announce(f"The tow is in {data_dir}. To see it: trawlwing tows list --data-dir {shlex.quote(str(data_dir))}")
 
 
-async def _play_skipper(hub: Hub, simulator: asyncio.subprocess.Process, stop: asyncio.Event) -> None:
+async def _play_skipper(hub: Hub, simulator: asyncio.subprocess.Process, stop: asyncio.Event, helmsman: bool) -> None:
     assert hub.log is not None
     with suppress(InputError):  # there is one to end only if the last demo was killed
         await asyncio.wrap_future(hub.log.end_tow(_ORIGIN))
     with suppress(InputError):  # the sonde has started it already, or the log has an alert of its own
         await asyncio.wrap_future(hub.log.start_tow(_ORIGIN))
-    engaging = asyncio.create_task(_keep_engaged(hub))
+    crew = [asyncio.create_task(_keep_engaged(hub)), asyncio.create_task(_show_helmsman(hub, helmsman))]
     ends = [asyncio.create_task(stop.wait()), asyncio.create_task(simulator.wait())]
     await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
-    for task in (engaging, *ends):
+    for task in (*crew, *ends):
         task.cancel()
     await hub.submit(ModeOrder(mode=Mode.STANDBY), _ORIGIN)
     with suppress(InputError):
@@ -92,6 +100,30 @@ async def _keep_engaged(hub: Hub) -> None:
                 order = None if (await hub.submit(order, _ORIGIN)).accepted else order
 
 
+async def _show_helmsman(hub: Hub, at_winch: bool) -> None:
+    """The helmsman is the simulator's, so its control port is told what he would see on the display."""
+    assert hub.simulator is not None
+    with suppress(OSError):  # the simulator has ended, and the demo is about to say so
+        reader, writer = await asyncio.open_connection(*hub.simulator)
+        with closing(writer):
+            request: Json = {"helmsman": True} if at_winch else {}
+            async with aclosing(hub.snapshots()) as snapshots:
+                async for state in snapshots:
+                    writer.write(json.dumps(request | {"display": _at_a_glance(state)}).encode() + b"\n")
+                    if not await reader.readline():
+                        return
+                    request = {}
+
+
+def _at_a_glance(state: Json) -> Json:
+    change_m = next((advice["change"] for advice in state["advice"] if advice["kind"] == "warp"), 0.0)
+    seabed = any(
+        alert["id"] == "seabed" and alert["priority"] != Priority.CAUTION and alert["state"] != AlertState.RECTIFIED
+        for alert in state["alerts"]
+    )
+    return {"change_m": change_m, "seabed": seabed}
+
+
 def _disengaging_alarm(state: Json) -> str | None:
     alarms = (alert for alert in state["alerts"] if alert["priority"] == Priority.ALARM)
     return next((alarm["id"] for alarm in alarms if alarm["key"] == "alert.disengaged"), None)
@@ -106,10 +138,10 @@ async def _fault_is_injected(hub: Hub) -> bool:
 
 
 @asynccontextmanager
-async def _simulating(folder: Path, speed: float) -> AsyncIterator[asyncio.subprocess.Process]:
+async def _simulating(scenario: str, folder: Path, speed: float) -> AsyncIterator[asyncio.subprocess.Process]:
     """In a session of its own, so that Ctrl-C reaches us alone and the wings are stood by before the ship vanishes."""
     simulator = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-m", "trawlwing", "simulate", "demo", "--dir", folder, "--speed", str(speed)),
+        *(sys.executable, "-m", "trawlwing", "simulate", scenario, "--dir", folder, "--speed", str(speed)),
         stdin=asyncio.subprocess.DEVNULL,
         stdout=asyncio.subprocess.PIPE,
         stderr=asyncio.subprocess.STDOUT,

@@ -3,7 +3,6 @@
 import asyncio
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 
 from trawlwing.control.alerts import Condition, Priority
 from trawlwing.control.messages import Message
@@ -21,10 +20,6 @@ from trawlwing.towlog.writer import LogWriter
 
 _STALL_S = 3.0  # of real time: by then the drive has stopped its motors
 _DRAIN_S = 0.2
-_TURNS_TO_READ = 3  # of the event loop, from a readable port to its lines
-_QUIET_S = 1.5  # of the core's time
-_BLINK_S = 0.5  # of real time
-_CATCH_UP_S = 0.005
 
 
 class ControlLoop:
@@ -48,32 +43,12 @@ class ControlLoop:
         self._tick(self._clock.now(), self._wiring.take_lines(), at_start)
         while True:
             due_t = math.floor(self._t) + 1.0
-            await self._sleep_until(due_t)
-            t = await self._outwait_blink()
+            await self._clock.wait_until(due_t, self._hub.order_waiting)
+            t = self._clock.now()
             if t - due_t < _STALL_S * self._clock.speed:
                 self._tick(t, self._wiring.take_lines())
             else:
                 await self._resume(due_t)
-
-    async def _sleep_until(self, due_t: float) -> None:
-        for _ in range(_TURNS_TO_READ):  # however late we are, what the ports hold is read first
-            await asyncio.sleep(0)
-        while (early_s := due_t - self._clock.now()) > 0 and not self._hub.order_waiting.is_set():
-            with suppress(TimeoutError):
-                async with asyncio.timeout(early_s / self._clock.speed):
-                    await self._hub.order_waiting.wait()
-
-    async def _outwait_blink(self) -> float:
-        """Gives the tick's time. It never waits in real time, where the limits below leave no room between them.
-
-        On a fast bench a blink of the simulator's process would pass for a drive that has been silent for seconds.
-        """
-        while True:
-            t = self._clock.now()
-            blinking = _QUIET_S < t - self._wiring.drive_heard_t < _BLINK_S * self._clock.speed
-            if not blinking or self._hub.order_waiting.is_set():
-                return t
-            await asyncio.sleep(_CATCH_UP_S)
 
     async def _resume(self, stalled_t: float) -> None:
         """What the ports buffered during a stall may be as old as the stall, and must not pass for fresh."""

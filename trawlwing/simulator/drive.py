@@ -38,11 +38,11 @@ class Drive:
             for name, fault in faults.items():
                 if fault.side != side:
                     continue
-                if name is Fault.WING_STUCK:
+                if name == Fault.WING_STUCK:
                     running_s = 0.0
-                elif name is Fault.WING_REVERSED:
+                elif name == Fault.WING_REVERSED:
                     wanted = -wanted
-                elif name is Fault.WING_RUNAWAY:
+                elif name == Fault.WING_RUNAWAY:
                     wanted, running_s = self._high_deg if fault.size > 0 else self._low_deg, dt
             self._turn(side, wanted, running_s)
 

@@ -1,7 +1,9 @@
-"""The faults that can be injected, by name."""
+"""The faults that can be injected: those with a name of their own here, and each kind on each input."""
 
 from enum import StrEnum, auto
 from typing import NamedTuple
+
+from trawlwing.simulator.inputs import INPUT_FAULTS, LARGEST_SIZE, SUMMARIES, Input, InputFault, Kind, Spoiling
 
 
 class Fault(StrEnum):
@@ -31,44 +33,87 @@ class Fault(StrEnum):
     DOOR_COLLAPSED = auto()
 
 
-class Kind(NamedTuple):
+class Description(NamedTuple):
     summary: str
     size: float = 0.0  # unless the injection gives one
     sizes: tuple[float, float] = (0.0, 0.0)
 
 
-KINDS = {
-    Fault.SONDE_FALSE: Kind("The sonde reads `size` metres too deep.", 60, (-2000, 2000)),
-    Fault.SONDE_FROZEN: Kind("The sonde repeats its last depth."),
-    Fault.SONDE_SILENT: Kind("The sonde sends nothing."),
-    Fault.LOAD_CELLS_ZERO: Kind("Both load cells send a valid zero."),
-    Fault.WARP_TYPED: Kind("Warp length stays at a round figure, `size` metres too long.", 0, (-2000, 2000)),
-    Fault.BOTTOM_LOST: Kind("The sounder sends 0.13 m, and the echogram has no seabed."),
-    Fault.LOG_DEAD: Kind("The speed log sends a valid zero."),
-    Fault.LOG_SILENT: Kind("The speed log sends nothing."),
-    Fault.GPS_SILENT: Kind("Position and heading stop."),
-    Fault.SOUNDER_SILENT: Kind("The sounder and its echogram stop."),
-    Fault.WINCHES_SILENT: Kind("Warp lengths and tensions stop."),
-    Fault.MOTION_SILENT: Kind("The motion sensor stops."),
-    Fault.LINE_NOISE: Kind("A share `size` of all lines is cut short or garbled.", 0.1, (0, 1)),
-    Fault.WING_STUCK: Kind("One wing does not move, and the drive reports no fault."),
-    Fault.WING_REVERSED: Kind("One wing goes to the opposite of its command."),
-    Fault.WING_RUNAWAY: Kind("One wing runs to a stop: down, or up if `size` is positive.", -1, (-1, 1)),
-    Fault.DRIVE_SILENT: Kind("The drive's cable is cut: it hears and says nothing."),
-    Fault.DRIVE_LOCAL: Kind("Someone takes over at the drive and sets `size` degrees.", 0, (-90, 90)),
-    Fault.DRIVE_FAULT: Kind("The drive stops with an overcurrent."),
-    Fault.SNAG: Kind("The net fouls: within seconds its drag grows by `size` times its own.", 12, (0, 50)),
-    Fault.OVERLOAD: Kind("The net fills: over minutes its drag grows by `size` times its own.", 2, (0, 50)),
-    Fault.WARP_PARTED: Kind("One warp breaks at the block. Clearing it streams new gear."),
-    Fault.WARPS_UNEQUAL: Kind("One winch slips by a share `size` of the length.", 0.08, (0, 0.5)),
-    Fault.DOOR_COLLAPSED: Kind("The doors lose a share `size` of their spreading force.", 0.75, (0, 0.9)),
+_ANY_SIZE = (-LARGEST_SIZE, LARGEST_SIZE)
+KINDS: dict[str, Description] = {
+    Fault.SONDE_FALSE: Description("The sonde reads `size` metres too deep.", 60, (-2000, 2000)),
+    Fault.SONDE_FROZEN: Description("The sonde repeats its last depth."),
+    Fault.SONDE_SILENT: Description("The sonde sends nothing."),
+    Fault.LOAD_CELLS_ZERO: Description("Both load cells send a valid zero."),
+    Fault.WARP_TYPED: Description("Warp length stays at a round figure, `size` metres too long.", 0, (-2000, 2000)),
+    Fault.BOTTOM_LOST: Description("The sounder sends 0.13 m, and the echogram has no seabed."),
+    Fault.LOG_DEAD: Description("The speed log sends a valid zero."),
+    Fault.LOG_SILENT: Description("The speed log sends nothing."),
+    Fault.GPS_SILENT: Description("Position and heading stop."),
+    Fault.SOUNDER_SILENT: Description("The sounder and its echogram stop."),
+    Fault.WINCHES_SILENT: Description("Warp lengths and tensions stop."),
+    Fault.MOTION_SILENT: Description("The motion sensor stops."),
+    Fault.LINE_NOISE: Description("A share `size` of all lines is cut short or garbled.", 0.1, (0, 1)),
+    Fault.WING_STUCK: Description("One wing does not move, and the drive reports no fault."),
+    Fault.WING_REVERSED: Description("One wing goes to the opposite of its command."),
+    Fault.WING_RUNAWAY: Description("One wing runs to a stop: down, or up if `size` is positive.", -1, (-1, 1)),
+    Fault.DRIVE_SILENT: Description("The drive's cable is cut: it hears and says nothing."),
+    Fault.DRIVE_LOCAL: Description("Someone takes over at the drive and sets `size` degrees.", 0, (-90, 90)),
+    Fault.DRIVE_FAULT: Description("The drive stops with an overcurrent."),
+    Fault.SNAG: Description("The net fouls: within seconds its drag grows by `size` times its own.", 12, (0, 50)),
+    Fault.OVERLOAD: Description("The net fills: over minutes its drag grows by `size` times its own.", 2, (0, 50)),
+    Fault.WARP_PARTED: Description("One warp breaks at the block. Clearing it streams new gear."),
+    Fault.WARPS_UNEQUAL: Description("One winch slips by a share `size` of the length.", 0.08, (0, 0.5)),
+    Fault.DOOR_COLLAPSED: Description("The doors lose a share `size` of their spreading force.", 0.75, (0, 0.9)),
+}
+KINDS |= {
+    name: Description(SUMMARIES[fault.kind], fault.size or 0, (0, 0) if fault.size is None else _ANY_SIZE)
+    for name, fault in INPUT_FAULTS.items()
+}
+DRIVE_FAULTS = frozenset(name for name in KINDS if name.startswith(("wing_", "drive_", "drive.")))
+
+# The named faults that are one kind on one input, with the value that they send if it is a code.
+_SAME_AS: dict[str, tuple[InputFault, float | None]] = {
+    Fault.SONDE_FALSE: (InputFault(Input.SONDE, Kind.JUMP), None),
+    Fault.SONDE_FROZEN: (InputFault(Input.SONDE, Kind.FROZEN), None),
+    Fault.LOAD_CELLS_ZERO: (InputFault(Input.TENSION, Kind.CODE), 0),
+    Fault.BOTTOM_LOST: (InputFault(Input.SEABED, Kind.CODE), 0.13),
+    Fault.LOG_DEAD: (InputFault(Input.WATER_SPEED, Kind.CODE), 0),
 }
 
 
 class Injected(NamedTuple):
     size: float
-    side: int  # 0 port, 1 starboard
+    sides: tuple[int, ...]  # 0 port, 1 starboard
+    from_t: float
     until_t: float
 
+    @property
+    def side(self) -> int:
+        return self.sides[0]
 
-Faults = dict[Fault, Injected]
+
+Faults = dict[str, Injected]
+
+
+def spoilings(faults: Faults) -> dict[str, Spoiling]:
+    """Those of the faults that act on an input's value."""
+    acting = {}
+    for name, (size, sides, from_t, _) in faults.items():
+        if name in INPUT_FAULTS:
+            acting[name] = Spoiling(INPUT_FAULTS[name], size, sides, from_t)
+        elif name in _SAME_AS:
+            fault, code = _SAME_AS[name]
+            acting[name] = Spoiling(fault, size if code is None else code, (0, 1), from_t)
+    return acting
+
+
+def fault_named(name: str) -> str:
+    """Raises ValueError for one that does not exist."""
+    name = name.strip().lower()
+    if name not in KINDS:
+        raise ValueError(
+            f"there is no fault {name[:60]!r}. Give one of {', '.join(Fault)}; or INPUT.KIND, where INPUT is one of "
+            f"{', '.join(Input)}, and KIND is one of {', '.join(Kind)} (the last two on the drive alone)"
+        )
+    return name if name in INPUT_FAULTS else Fault(name)

@@ -4,7 +4,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from trawlwing.control.orders import MAX_DEPTH_M, ModeOrder
 from trawlwing.control.rig import Rig
@@ -13,7 +13,9 @@ from trawlwing.files.checking import check
 from trawlwing.files.toml import load_toml, read_toml
 from trawlwing.monitors.vessel import Vessel
 from trawlwing.schema import Section
-from trawlwing.simulator.faults import KINDS, Fault
+from trawlwing.simulator.faults import KINDS, fault_named
+from trawlwing.simulator.inputs import INPUT_FAULTS, INPUTS
+from trawlwing.simulator.winches import LONGEST_WARP_M
 
 MAX_DELAY_S = 120
 _BUILT_IN = Path(__file__).parent / "data"
@@ -23,10 +25,12 @@ Place = Annotated[float, Field(ge=-1e8, le=1e8)]
 Stretch = Annotated[float, Field(ge=10, le=1e6)]
 Thickness = Annotated[float, Field(ge=1, le=200)]
 Speed = Annotated[float, Field(ge=1, le=7)]
-WarpLength = Annotated[float, Field(ge=0, le=4000)]
+WarpLength = Annotated[float, Field(ge=0, le=LONGEST_WARP_M)]
 Bearing = Annotated[float, Field(ge=0, le=360)]
 WaveHeight = Annotated[float, Field(ge=0, le=8)]
 WavePeriod = Annotated[float, Field(ge=3, le=22)]
+FaultName = Annotated[str, AfterValidator(fault_named)]
+Cleared = Annotated[str, AfterValidator(lambda name: "all" if name.strip().lower() == "all" else fault_named(name))]
 
 
 class GearTruth(Section):
@@ -106,13 +110,19 @@ class Device(Section):
     lost: float = Field(default=0.0, ge=0, le=1)  # the share of its reports that never arrive
 
 
-class Sonde(Device):
+class SpareSonde(Device):
+    """It reports depth alone, from the same place on the net as the main one."""
+
     period_s: int = Field(default=5, ge=1, le=600)
     delay_s: int = Field(default=4, ge=0, le=MAX_DELAY_S)
     lost: float = Field(default=0.05, ge=0, le=1)
     wild: float = Field(default=0.005, ge=0, le=1)  # the share of its depths that are nonsense
+
+
+class Sonde(SpareSonde):
     opening: bool = True  # whether it also reports the mouth's height
     door_spread: bool = True
+    height: bool = False  # and the headrope's height over the seabed, while that is in range
 
 
 class Sonar(Device):
@@ -139,7 +149,10 @@ class Devices(Section):
     wind: Device = Device()
     engine: Device = Device()
     wing: WingDrive = WingDrive()
-    echogram: Echogram | None = None  # only where the scenario has the table
+    # These three are aboard only where the scenario has their table.
+    echogram: Echogram | None = None
+    spare_sonde: SpareSonde | None = None
+    spare_sounder: Device | None = None
 
 
 class Change(Section):
@@ -151,22 +164,25 @@ class Change(Section):
     gm_m: float | None = Field(default=None, ge=0.05, le=10)
     swell_height_m: WaveHeight | None = None
     swell_period_s: WavePeriod | None = None
-    fault: Fault | None = None
+    fault: FaultName | None = None
     for_s: float | None = Field(default=None, gt=0)  # else until it is cleared
     size: float | None = None
-    side: Literal["port", "starboard"] | None = None
-    clear: Fault | Literal["all"] | None = None
+    side: Literal["port", "starboard", "both"] | None = None
+    clear: Cleared | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.fault is None and (self.for_s, self.size, self.side) != (None, None, None):
             raise ValueError("for_s, size and side describe a fault: name it with fault")
+        on_input = INPUT_FAULTS.get(self.fault or "")
+        if self.side == "both" and not (on_input and INPUTS[on_input.input].sided):
+            raise ValueError(f'side = "both" is for the faults of warp_length, tension and drive, not {self.fault}')
         if self.fault and self.size is not None:
             least, greatest = KINDS[self.fault].sizes
             if least == greatest:
                 raise ValueError(f"{self.fault} has no size")
             if not least <= self.size <= greatest:
-                raise ValueError(f"the size of {self.fault} must lie between {least} and {greatest}")
+                raise ValueError(f"the size of {self.fault} must lie between {least:g} and {greatest:g}")
         return self
 
 

@@ -30,11 +30,14 @@ Send = Callable[[str], None]
 
 
 class Server:
-    def __init__(self, trawler: Trawler, wiring: Wiring, folder: Path, speed: float) -> None:
+    def __init__(self, trawler: Trawler, wiring: Wiring, folder: Path, speed: float, stepped: bool = False) -> None:
         self._devices = [*trawler.links, *["echogram"] * trawler.has_echogram]
         wiring.check(self._devices)
         if wiring.real and speed != 1:
             raise InputError("a real device runs in real time: leave out --speed.")
+        if stepped and (wiring.real or speed != 1):
+            raise InputError("--stepped has no speed of its own, so it takes neither --speed nor --real.")
+        self._stepped = stepped
         self._trawler, self._wiring, self._folder, self._speed = trawler, wiring, folder, speed
         self._stack = AsyncExitStack()
         self._senders: dict[str, Send] = {}
@@ -45,14 +48,14 @@ class Server:
         """Until the scenario ends or it is cancelled. `on_ready` gets the daemon's links, and the control port."""
         async with self._stack as stack:
             stack.enter_context(claim(self._folder))
-            control = await ControlPort(self._trawler).open(control_port)
+            control = await ControlPort(self._trawler, self._step if self._stepped else None).open(control_port)
             stack.callback(control.close)
             links = {name: link for name in self._devices if (link := self._connect(name))}
             await self._await_links()
             control_port = control.sockets[0].getsockname()[1]
             write_files(self._folder, self._trawler, links, self._speed, control_port)
             on_ready(links, control_port)
-            await self._tow()
+            await (asyncio.Event().wait() if self._stepped else self._tow())
 
     def _connect(self, name: str) -> dict[str, Any] | None:
         """Opens a device's port, and gives the daemon's table for it."""
@@ -136,6 +139,13 @@ class Server:
                 if send := self._senders.get(name):
                     send("\r\n".join(line.data.decode() for line in lines))
             self._write_ping()
+
+    def _step(self) -> None:
+        """One second's lines, all at once."""
+        for line in self._trawler.step():
+            if send := self._senders.get(line.link):
+                send(line.data.decode())
+        self._write_ping()
 
     def _write_ping(self) -> None:
         if self._pings and (ping := self._trawler.ping()):

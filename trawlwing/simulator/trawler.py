@@ -14,6 +14,7 @@ from trawlwing.simulator.drive import Drive
 from trawlwing.simulator.echogram import Sounder
 from trawlwing.simulator.faults import KINDS, Fault, Faults, Injected
 from trawlwing.simulator.gear import Gear
+from trawlwing.simulator.inputs import BRIEF, INPUT_FAULTS, Error, Kind
 from trawlwing.simulator.scenario import Change, Scenario
 from trawlwing.simulator.sea import Fish, Seabed
 from trawlwing.simulator.ship import Ship, equip
@@ -22,6 +23,7 @@ from trawlwing.simulator.winches import Winches
 from trawlwing.units import KNOT_M_S, NAUTICAL_MILE_M
 
 _ON_DECK_M = 15.0  # with less warp than this out, the gear is aboard
+_SIDES = {"starboard": (1,), "both": (0, 1)}
 _DRAG_GROWS_S = {Fault.SNAG: 15.0, Fault.OVERLOAD: 300.0}
 
 
@@ -62,6 +64,12 @@ class Trawler:
         return {name: DIALECTS.get(name, Dialect()) for name in self._instruments.names}
 
     @property
+    def errors(self) -> dict[str, Error]:
+        """For each fault that has spoiled an input, how wrong the worst of its last samples is."""
+        spoiled = self._instruments.spoiler.errors.items()
+        return {name: max(errors.values(), key=lambda error: abs(error.by)) for name, errors in spoiled if errors}
+
+    @property
     def has_echogram(self) -> bool:
         return self._sounder is not None
 
@@ -90,12 +98,14 @@ class Trawler:
             self._clear(name)
         if change.fault:
             size = KINDS[change.fault].size if change.size is None else change.size
-            self.faults[change.fault] = Injected(size, change.side == "starboard", self.t + (change.for_s or math.inf))
+            sides = _SIDES.get(change.side or "port", (0,))
+            self._instruments.spoiler.errors.pop(change.fault, None)
+            self.faults[change.fault] = Injected(size, sides, self.t, self.t + (change.for_s or math.inf))
 
     def step(self) -> list[RawLine]:
         """Advances one second, and returns what the devices said in it."""
         self.orders = []
-        for name in [name for name, fault in self.faults.items() if fault.until_t <= self.t]:
+        for name in [name for name in self.faults if self._is_over(name)]:
             self._clear(name)
         while self._events and self._events[-1].t_s <= self.t:
             event = self._events.pop()
@@ -113,15 +123,20 @@ class Trawler:
         east_deg = self._longitude_deg + moved_deg.imag / math.cos(math.radians(self._latitude_deg))
         self._longitude_deg = (east_deg + 180) % 360 - 180
         self.truth = self._observe()
-        return self._instruments.report(self.truth)
+        return self._instruments.report(self.truth, self._sea.swell_period_s)
 
     def ping(self) -> Ping | None:
         """The echogram's ping of this second, made only for whoever asks."""
         return self._sounder.ping(self.truth) if self._sounder else None
 
-    def _clear(self, name: Fault) -> None:
+    def _is_over(self, name: str) -> bool:
+        """A stray sample is over once it has been sent, and so is a brief state of the drive."""
+        once = name in INPUT_FAULTS and INPUT_FAULTS[name].kind in (Kind.STRAY, *BRIEF)
+        return self.faults[name].until_t <= self.t or (once and name in self.errors)
+
+    def _clear(self, name: str) -> None:
         del self.faults[name]
-        if name is Fault.WARP_PARTED:
+        if name == Fault.WARP_PARTED:
             self._streamed = False
 
     def _pull_n(self) -> list[list[float]]:

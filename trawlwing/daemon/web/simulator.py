@@ -19,6 +19,8 @@ class _Change(Section):
     warp_m: float | None = None
     fault: str | None = None
     clear: str | None = None
+    winch: str | None = None
+    helmsman: bool | None = None
 
 
 class SimulatorPanel:

@@ -8,6 +8,7 @@ import { depthUnit, KNOT_M_S, knots, say } from "../words.js";
 
 const PATH = "/page/simulator";
 const FAULT_KEY = "display.fault.";
+const OF_WINGS = /\.(wing|drive)_/;
 const simulator = new Poll(900);
 
 async function change(body) {
@@ -19,15 +20,17 @@ export function demoPanel() {
   const { data: ship, problem } = simulator.read(PATH);
   if (!ship) return el("div.demo", el("p.empty", problem));
   const depth = depthUnit();
-  const faults = Object.keys(store.setup.words).filter((key) => key.startsWith(FAULT_KEY));
+  const offered = (key) => key.startsWith(FAULT_KEY) && (ship.wings || !OF_WINGS.test(key));
+  const faults = Object.keys(store.setup.words).filter(offered);
   return el(
     "fieldset.demo",
     { disabled: !store.setup.may_order },
     adjuster("speed_kn", ship.speed_kn, 0.2, knots.text(ship.speed_kn * KNOT_M_S)),
     adjuster("warp_m", ship.warp_m, 25, depth.text(ship.warp_m)),
-    el("p.hint", say("demo.truth", { depth: depth.text(ship.truth.net_depth_m) })),
+    el("p.hint", say(ship.wings ? "demo.truth" : "demo.truth_and_winch", { depth: depth.text(ship.truth.net_depth_m) })),
     el(
       "div.faults.scrolls",
+      !ship.wings && winchButtons(ship),
       faults.map((key) => faultButton(key.slice(FAULT_KEY.length), ship.faults)),
     ),
     el("button", { disabled: ship.faults.length === 0, onclick: () => change({ clear: "all" }) }, say("demo.clear")),
@@ -45,6 +48,17 @@ function adjuster(name, value, step, text) {
     el("div.setting", el("span.label", say(`demo.${name}`)), el("span.value", text)),
     button(1, "+", "demo.more"),
   );
+}
+
+function winchButtons(ship) {
+  const speed = ship.truth.warp_speed_m_s[0];
+  const button = (pressed, body, text) => el("button", { "aria-pressed": pressed, onclick: () => change(body) }, text);
+  return [
+    button(speed < 0, { winch: "haul" }, say("demo.haul")),
+    button(speed > 0, { winch: "pay_out" }, say("demo.pay_out")),
+    button(false, { winch: "stop" }, say("demo.stop")),
+    button(ship.helmsman, { helmsman: !ship.helmsman }, say("demo.helmsman")),
+  ];
 }
 
 function faultButton(name, active) {
