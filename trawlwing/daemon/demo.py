@@ -91,7 +91,8 @@ async def _keep_engaged(hub: Hub) -> None:
             if before and t - before["t"] > _BLINK_S:
                 blink_t = t
             alarm = before and before["engaged"] and not state["engaged"] and _disengaging_alarm(state)
-            if before and alarm and t - blink_t < _BLINK_FELT_S and not await _fault_is_injected(hub):
+            stalled = t - blink_t < _BLINK_FELT_S or alarm == "wing_drive"  # our process, or the simulator's
+            if before and alarm and stalled and not await _fault_is_injected(hub):
                 _log.info("This PC did not keep up with --speed %g, so the demo engages again", hub.clock_speed)
                 await hub.submit(AlertOrder(action="acknowledge", alert=alarm), _ORIGIN)
                 order, give_up_t = parse_order(before["order"]), t + _RETRY_S * hub.clock_speed

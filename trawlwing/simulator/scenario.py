@@ -132,6 +132,7 @@ class Sonar(Device):
 
 class Echogram(Device):
     range_m: float = Field(default=300.0, ge=20, le=2000)
+    format: Literal["ek60", "ek80"] = "ek60"
 
 
 class WingDrive(Device):

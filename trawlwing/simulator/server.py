@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from trawlwing.catalogue import render
-from trawlwing.drivers.echo.ek60_writer import RawWriter
+from trawlwing.drivers.echo.simrad.writer import RawWriter
 from trawlwing.drivers.lines import RawLine
 from trawlwing.drivers.links.base import Link
 from trawlwing.drivers.links.config import LinkConfig
@@ -24,6 +24,7 @@ from trawlwing.simulator.sea import SAMPLES_A_SECOND
 from trawlwing.simulator.trawler import Trawler
 
 _CATCHES_UP_S = 5.0  # of real time; a longer stall is skipped, or its lines would come as a flood
+_SOUNDER_FILES = ("ek60:", "ek80:", "es80:")
 _log = logging.getLogger(__name__)
 
 Send = Callable[[str], None]
@@ -66,11 +67,11 @@ class Server:
             port = self._connect_real_wing(real) if real else self._serve(name, self._trawler.hear)
             return {"port": port, "baud": wiring.baud, "wing_drive": True} if port else None
         if real:
-            link = {"port": real if "://" in real or real.startswith("ek60:") else str(Path(real).absolute())}
+            link = {"port": real if "://" in real or real.startswith(_SOUNDER_FILES) else str(Path(real).absolute())}
             return check(link | {"baud": wiring.baud}, LinkConfig, f"--real {name}").model_dump(exclude_unset=True)
-        if name == "echogram":
-            self._pings = RawWriter(self._folder / "echogram")
-            return {"port": "ek60:echogram"}
+        if name == "echogram" and (echogram := self._trawler.scenario.devices.echogram):
+            self._pings = RawWriter(self._folder / "echogram", raw_format=echogram.format)
+            return {"port": f"{echogram.format}:echogram"}
         dialect = self._trawler.links[name].model_dump(mode="json", exclude_defaults=True)
         return {"port": self._serve(name, lambda line: None), "baud": wiring.baud} | dialect
 
