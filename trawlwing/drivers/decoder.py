@@ -79,7 +79,8 @@ class Decoder:
             name, data = split_tags(data.strip())
             device = self._device_named(name) if name else device
             match = ENVELOPE.fullmatch(data)
-        self._device, readings = device, list[Reading]()
+        readings: list[Reading] = []
+        self._device = device
         device.sheet.t, device.sheet.readings = t, readings
         if refusal := self._sentence(match) if match else self._irregular(data):
             self.refusals[refusal] += 1
