@@ -19,9 +19,9 @@ CAUTION, WARNING = Priority.CAUTION, Priority.WARNING
 FEW = {name: {"fitted": False} for name in ("motion", "wind", "engine")}
 
 
-def found(fault, size=None, seconds=70, devices=None, side=None, person=False, **tables):
+def found(fault, size=None, seconds=70, devices=None, side=None, person=False, also=None, **tables):
     """Gives the findings for a pilot. It is told whether the fault has struck, and the truth."""
-    events = (HOLD, {"t_s": 5, "fault": fault, "size": size, "side": side})
+    events = (HOLD, {"t_s": 5, "fault": fault, "size": size, "side": side}, {"t_s": 5, "fault": also})
     tables = {"seabed_m": [(0, 200)], "sea": CALM, "devices": FEW | (devices or {})} | tables
 
     def under(alert=None, angle=lambda struck, t: 0, shown=lambda truth: {}):
@@ -59,6 +59,8 @@ def test_any_alert_that_sounds_will_do_but_only_the_inputs_own_caution():
         ("seabed.frozen", {"seabed_m": [(10, 200), (20, 170)], "seconds": 80}, True),
         ("tension.drift", {"size": 60, "seconds": 135}, True),
         ("tension.drift", {"size": 60, "seconds": 135, "side": "both"}, False),
+        ("water_speed.drift", {"size": 20, "seconds": 135}, True),
+        ("water_speed.drift", {"size": 20, "seconds": 135, "also": "ground_speed.frozen"}, False),
         ("water_speed.jump", {"size": 0.5}, False),
         ("position.code", {}, True),
         ("roll.silent", {}, False),

@@ -22,7 +22,7 @@ from trawlwing.simulator.scenario import Scenario
 Scores = Mapping[Who, Score]
 Card = dict[str, Any]
 _NEVER = ("command", "avoidable_contact", "no_alert", "disturbed")
-_TINY = 1e-3  # keeps a ratio finite
+_TINY = 1e-3  # keeps a geometric mean above zero
 
 
 @contextmanager
@@ -102,7 +102,7 @@ def comparison_card(tows: Mapping[int, Scores]) -> Card:
         }
     for row in controllers.values():
         for name, ratio in (("rms_m", "error"), (work, "travel")):
-            row[f"{ratio}_to_{rival}"] = row[name] / max(controllers[rival][name], _TINY)
+            row[f"{ratio}_to_{rival}"] = row[name] / theirs if (theirs := controllers[rival][name]) else None
     return {
         "rival": rival,
         "controllers": controllers,

@@ -77,6 +77,17 @@ def faults_of(*inputs: Input) -> frozenset[str]:
     return frozenset(lasting | {name for name, lost in NAMED.items() if lost in inputs})
 
 
+_SPOILS_WITNESS = {
+    Input.SEABED: faults_of(Input.SPARE_SEABED),
+    Input.SPARE_SEABED: faults_of(Input.SEABED),
+    Input.SONDE: faults_of(Input.SPARE_SONDE),
+    Input.SPARE_SONDE: faults_of(Input.SONDE),
+    Input.NET_HEIGHT: faults_of(Input.SEABED, Input.SONDE),
+    Input.WATER_SPEED: faults_of(Input.GROUND_SPEED) | {Fault.GPS_SILENT},
+    Input.GROUND_SPEED: faults_of(Input.WATER_SPEED) | {Fault.LOG_DEAD, Fault.LOG_SILENT},
+}
+
+
 def needs_alert(fault: InputFault, tow: Tow, second: Second) -> bool:
     watch, error = WATCHES[fault.input], second.errors.get(fault.name)
     if error is None or is_covered(fault.input, tow, second):
@@ -87,7 +98,8 @@ def needs_alert(fault: InputFault, tow: Tow, second: Second) -> bool:
         return True
     if abs(error.by) <= max(watch.matters, watch.share * abs(error.honest)):
         return False
-    if watch.witnessed(tow.scenario.devices) or _has_one_sound_side(fault, tow):
+    witness_is_sound = second.faults.isdisjoint(_SPOILS_WITNESS.get(fault.input, ()))
+    if (watch.witnessed(tow.scenario.devices) and witness_is_sound) or _has_one_sound_side(fault, tow):
         return True
     if fault.input is Input.SEABED and fault.kind is not Kind.FROZEN:
         return fault.kind is not Kind.DRIFT and error.by > _UNLIKE_A_DROP_OFF * error.honest  # shallower is safe

@@ -19,7 +19,7 @@ SETTINGS = ControlSettings()
 _BIN_M = 20.0
 _SONDE_LOST_S = 60.0
 # The rule of thumb's figures. Times are shares of the gear's time, which is its warp length over its speed.
-_RULE_LEAD, _RULE_SETTLES = 0.4, 0.3
+_RULE_LEAD, _RULE_SETTLES = 0.6, 0.15
 _RULE_GAIN = 0.8  # depth grows a little faster than warp length
 _RULE_OFF_MOUTHS, _RULE_OFF_M = 0.2, 3.0
 _RULE_DONE_M = 3.0
