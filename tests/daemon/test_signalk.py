@@ -9,7 +9,8 @@ import pytest
 from tests.links.ports import Adapter
 from tests.links.ports import running as running_link
 from tests.links.signalk_server import SignalKServer, token
-from tests.waiting import background, until
+from tests.waiting import WAIT_S, background, until
+from trawlwing.daemon import service
 from trawlwing.daemon.config import load_config
 from trawlwing.daemon.service import running
 from trawlwing.drivers.links import signalk
@@ -73,6 +74,7 @@ async def sound_the_gear(adapter):
 
 
 async def test_data_passes_both_ways_through_the_real_server_and_across_its_restart(tmp_path, adapter, monkeypatch):
+    monkeypatch.setattr(service, "_LAST_WORD_S", WAIT_S)  # for a loaded machine
     with SignalKServer(tmp_path / "server") as server:
         (tmp_path / "token").write_text(token("writer") + "\n")
         (tmp_path / "boat.toml").write_text(CONFIG.format(server=server.address, gear=adapter.path))

@@ -27,7 +27,7 @@ from trawlwing.towlog.logbook import Logbook
 from trawlwing.towlog.writer import LogWriter
 
 _CLOSING_S = 3.0
-_LAST_WORD_S = 0.5
+_LAST_WORD_S = 2.0
 
 
 class ControlError(Exception):

@@ -58,6 +58,7 @@ class SignalKOutput:
         """The server keeps a last value for ever, so a daemon that stops says that it no longer knows."""
         if self._link.connection:
             await self._publish(_gear({}) | self._vessel_state("") | self._changes({}))
+            await self._link.sent_back(f"{_ROOT}.mode", None)  # closing at once can lose what the server has not read
 
     async def _publish(self, values: Json) -> None:
         await self._link.publish({"values": [{"path": path, "value": value} for path, value in values.items()]})

@@ -54,6 +54,7 @@ class SignalKLink(LimitedLink):
         self._socket: aiohttp.ClientWebSocketResponse | None = None
         self._contexts: tuple[object, ...] = ()
         self._unanswered_since: float | None = None
+        self._awaited: tuple[str, object, asyncio.Event] | None = None
 
     @property
     def status(self) -> LinkStatus:
@@ -70,6 +71,11 @@ class SignalKLink(LimitedLink):
         if self._unanswered_since is None and update.get("values"):
             self._unanswered_since = time.monotonic()
         return await self._send({"context": "vessels.self", "updates": [{"$source": OUR_SOURCE, **update}]})
+
+    async def sent_back(self, path: str, value: object) -> None:
+        """Waits until the server has sent this value of ours back, and so has taken all that went before it."""
+        self._awaited = path, value, (arrived := asyncio.Event())
+        await arrived.wait()
 
     async def _send(self, message: dict[str, Any]) -> bool:
         try:
@@ -160,6 +166,8 @@ class SignalKLink(LimitedLink):
                     (self.raised.add if stands and is_ours else self.raised.discard)(path)
                 elif is_ours:
                     self._unanswered_since = None
+                    if self._awaited and self._awaited[:2] == (path, value):
+                        self._awaited[2].set()
                 else:
                     yield path, source, value
 
