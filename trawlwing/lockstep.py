@@ -6,11 +6,11 @@ from typing import Any, BinaryIO
 
 from trawlwing.control.orders import parse_order
 from trawlwing.control.rig import Rig
+from trawlwing.core import Core, Setup
 from trawlwing.drivers.lines import RawLine
 from trawlwing.drivers.wing_protocol import command_sentence
 from trawlwing.errors import InputError
-from trawlwing.pipeline import Pipeline, Setup
-from trawlwing.snapshot import advice_json, alert_json, message_json, scalars
+from trawlwing.snapshot import advice_json, alert_json, message_json, scalars, winch_json
 
 MAX_REQUEST_BYTES = 4 << 20
 _LATEST_T = 1e12
@@ -20,7 +20,7 @@ class Lockstep:
     """It opens no port, reads no clock and stores nothing."""
 
     def __init__(self, rig: Rig | None = None) -> None:
-        self._pipeline = Pipeline(Setup(rig=rig))
+        self._core = Core(Setup(rig=rig))
 
     def tick(self, t: float, lines: Sequence[str] = (), order: Mapping[str, Any] | None = None) -> dict[str, Any]:
         """Takes the time in seconds, the sentences heard since the last tick and perhaps an order."""
@@ -29,11 +29,12 @@ class Lockstep:
         if not isinstance(lines, list | tuple) or not all(isinstance(line, str) for line in lines):
             raise InputError('"lines" must be a list of strings')
         raw = [RawLine(t, "lockstep", part) for line in lines for part in line.encode(errors="replace").splitlines()]
-        tick = self._pipeline.tick(float(t), raw, [] if order is None else [parse_order(order)])
+        tick = self._core.tick(float(t), raw, [] if order is None else [parse_order(order)])
         reply: dict[str, Any] = {"lines": [command_sentence(tick.command)] if tick.command else []}
         reply |= scalars(tick.state)
         reply["alerts"] = [alert_json(alert) for alert in tick.state.alerts]
         reply["advice"] = [advice_json(advice) for advice in tick.state.advice]
+        reply["winch"] = winch_json(tick.state.winch)
         for answer in tick.answers:
             reply["answer"] = {"accepted": answer.accepted, "reason": answer.reason and message_json(answer.reason)}
         return reply

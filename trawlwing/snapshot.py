@@ -6,7 +6,7 @@ from typing import Any
 from trawlwing.catalogue import render
 from trawlwing.control.alerts import Alert
 from trawlwing.control.messages import Message
-from trawlwing.control.state import Advice, Outlook, State
+from trawlwing.control.state import Advice, Outlook, State, WinchInstruction
 from trawlwing.monitors.report import Report
 
 _NAMES = [field.name for field in fields(State)]
@@ -22,6 +22,7 @@ def snapshot(state: State, report: Report) -> dict[str, Any]:
         "order": state.order.model_dump(mode="json", exclude_none=True) if state.order else None,
         "cannot_engage": message_json(state.cannot_engage) if state.cannot_engage else None,
         "advice": [advice_json(advice) for advice in state.advice],
+        "winch": winch_json(state.winch),
         "alerts": [alert_json(alert) for alert in state.alerts],
         "outlook": _outlook_json(state.outlook),
         "monitors": {name: _monitor_json(getattr(report, name)) for name in ("doors", "power", "stability")},
@@ -40,6 +41,13 @@ def alert_json(alert: Alert) -> dict[str, Any]:
 def advice_json(advice: Advice) -> dict[str, Any]:
     figures = {name: _rounded(name, getattr(advice, name)) for name in ("kind", "change", "expected_depth_m", "in_s")}
     return figures | message_json(advice.message)
+
+
+def winch_json(winch: WinchInstruction | None) -> dict[str, Any] | None:
+    if winch is None:
+        return None
+    figures = {name: _rounded(name, getattr(winch, name)) for name in ("step", "to_m", "change_m", "in_s", "cautious")}
+    return figures | message_json(winch.message)
 
 
 def _rounded(name: str, value: Any) -> Any:
@@ -65,4 +73,5 @@ def _outlook_json(outlook: Outlook) -> dict[str, Any]:
             {"id": one.id, "followed": one.followed, "outline": points(one.outline)} for one in outlook.schools
         ],
         "path": points(outlook.path),
+        "advised_path": points(outlook.advised_path),
     }

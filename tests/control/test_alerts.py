@@ -57,9 +57,9 @@ def test_the_most_urgent_comes_first():
 
 
 def test_a_message_is_rendered_in_the_readers_language_and_units():
-    message = Message("advice.warp.more", {"change_m": 55, "depth_m": 183, "in_s": 240})
-    assert render(message) == "Pay out 55 m of warp: net at 183 m in about 4 min"
-    assert render(message, "ko", "fm") == "끌줄을 30 fm 내주십시오: 약 4분 후 그물 수심 100 fm"
+    message = Message("advice.warp.more", {"to_m": 55, "depth_m": 183, "in_s": 240})
+    assert render(message) == "Pay out to 55 m: net at 183 m in about 4 min"
+    assert render(message, "ko", "fm") == "끌줄을 30 fm까지 내주십시오: 약 4분 후 그물 수심 100 fm"
     nested = Message("alert.disengaged", {"reason_key": "drive.stuck", "side_key": "side.port"})
     assert render(nested) == "Now in standby. Port wing is stuck"
 

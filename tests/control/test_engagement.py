@@ -9,15 +9,15 @@ from tests.control.rigs import BARE_RIG, RIG
 from trawlwing.control.alerts import Condition, Priority
 from trawlwing.control.messages import Message
 from trawlwing.control.readings import DriveState, Quantity, Reading
-from trawlwing.control.supervision.engagement import Event, Helm, after
+from trawlwing.control.supervision.engagement import Engagement, Event, after
 from trawlwing.snapshot import scalars
 
 STANDBY, RAISE = {"mode": "standby"}, {"mode": "manual", "angle_deg": 25}
 
 
 def test_standby_is_reached_from_everywhere_and_left_only_by_an_order():
-    assert {after(helm, Event.STANDBY_ORDERED) for helm in Helm} == {Helm.STANDBY}
-    leaving = {event for event in Event if after(Helm.STANDBY, event) is not Helm.STANDBY}
+    assert {after(each, Event.STANDBY_ORDERED) for each in Engagement} == {Engagement.STANDBY}
+    leaving = {event for event in Event if after(Engagement.STANDBY, event) is not Engagement.STANDBY}
     assert leaving
     assert all("ORDERED" in event.name for event in leaving)
 

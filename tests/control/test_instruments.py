@@ -38,7 +38,8 @@ def test_a_counter_that_is_not_connected_stays_unknown_when_the_other_counts():
     bridge.run(40, warp_length_port_m=0.25)
     state = bridge.run(30)
     assert (state.warp_length_port_m, state.warp_length_starboard_m) == (310, None)
-    assert state.layback_m == pytest.approx(SETTLED.layback_m + 10, abs=5)
+    # Half the warp would be 150 m short. This gear shows no sign of the run, so the filter adds some stretch.
+    assert SETTLED.layback_m + 10 < state.layback_m < SETTLED.layback_m + 50
 
 
 @pytest.mark.parametrize("sides", [["port"], ["port", "starboard"]])
@@ -137,4 +138,6 @@ def test_advice_with_no_rig_file_comes_near_to_what_the_physics_gives():
     bridge.values["sonde_depth_m"] = SETTLED.net_depth_m
     bridge.run(100)
     (advice,) = bridge.run(30, {"mode": "hold", "depth_m": 160}).advice
-    assert steady_state(RIG, 1.8, 300 + advice.change).net_depth_m == pytest.approx(160, abs=6)
+    # With no model a pay-out is cautious: it stops short, and never goes too deep.
+    assert advice.message.key == "advice.cautious"
+    assert 143 < steady_state(RIG, 1.8, 300 + advice.change).net_depth_m < 160

@@ -1,6 +1,7 @@
 from tests.control.rigs import RIG
 from trawlwing.control.estimation import gear_state
-from trawlwing.control.estimation.gear_filter import GearFilter, Towing
+from trawlwing.control.estimation.gear import Towing
+from trawlwing.control.estimation.gear_filter import GearFilter
 
 
 def test_doubt_about_what_no_tow_shows_stays_bounded_over_a_season():
@@ -9,7 +10,7 @@ def test_doubt_about_what_no_tow_shows_stays_bounded_over_a_season():
     for _ in range(200):
         gear = GearFilter(RIG, learned, 0, towing, 0.05)
         for _ in range(20):
-            gear.doubt_learning(0.04)
+            gear.inflate_learned_variance(0.04)
         learned = gear_state.to_learned(gear.mean, gear.covariance, 1.8, 3600)
     last = gear.covariance.diagonal()[gear_state.KEPT]
     assert (first < last).all()

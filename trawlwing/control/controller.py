@@ -1,123 +1,172 @@
-"""One tick of control: believe, obey, supervise, plan, command and tell."""
+"""One tick of control, from readings to the wing command. It reads from top to bottom:
+
+    readings -> health -> Believed -> estimation -> Estimate -> supervision and guidance -> command, alerts, State
+
+Each stage sees only what the one before it made. The one loop is that the last tick's estimate is the evidence that
+this tick's readings are checked against. Guidance is renewed every few seconds, and at once when the order changes.
+"""
 
 from collections.abc import Sequence
-from typing import Any
+from math import inf
 
 from trawlwing.control import view
-from trawlwing.control.alerts import AlertBoard, Condition
+from trawlwing.control.alerts import AlertBoard, Condition, Priority
+from trawlwing.control.estimation.cross_checks import CrossChecks
+from trawlwing.control.estimation.estimate import Estimate
 from trawlwing.control.estimation.estimator import Estimator
 from trawlwing.control.estimation.learned import Learned
-from trawlwing.control.guidance.advice import Adviser
-from trawlwing.control.guidance.pilot import Pilot
+from trawlwing.control.events import Cause, Trouble
+from trawlwing.control.guidance import what_if
+from trawlwing.control.guidance.adviser import Adviser
+from trawlwing.control.guidance.depth_controller import DepthController
 from trawlwing.control.guidance.planner import REPLAN_S
-from trawlwing.control.guidance.target import Target
+from trawlwing.control.health.instruments import Instruments
 from trawlwing.control.messages import Message
 from trawlwing.control.orders import AlertOrder, Answer, Mode, ModeOrder, Order
-from trawlwing.control.readings import Quantity, Reading
+from trawlwing.control.readings import Origin, Quantity, Reading
 from trawlwing.control.rig import Rig
 from trawlwing.control.settings import ControlSettings
-from trawlwing.control.state import State, Step, WingCommand
+from trawlwing.control.signals import Latch
+from trawlwing.control.state import Phase, Step, WingCommand
 from trawlwing.control.supervision.depth_alerts import DepthAlerts
 from trawlwing.control.supervision.drive import Drive
-from trawlwing.control.supervision.engagement import Helm
-from trawlwing.control.supervision.helm_alerts import HelmAlerts
-from trawlwing.control.supervision.helmsman import Helmsman
+from trawlwing.control.supervision.engagement import Engagement, Supervisor
+from trawlwing.control.supervision.engagement_alerts import EngagementAlerts
 from trawlwing.control.supervision.input_alerts import InputAlerts
-from trawlwing.control.supervision.readiness import Readiness
+from trawlwing.control.supervision.limits import limited
 from trawlwing.control.supervision.warp_alerts import WarpAlerts
 from trawlwing.errors import InputError
+
+_EARLY_TICK_S = 0.5
+_LIMIT_ENDS_S = 20.0
 
 
 class Controller:
     def __init__(self, rig: Rig | None, settings: ControlSettings, learned: Learned | None = None) -> None:
-        self._wing = rig.wing if rig else None
-        estimator = self._estimator = Estimator(rig, settings, learned)
-        self._target = Target(estimator, settings)
-        self._pilot, self._adviser = Pilot(estimator, self._target, settings), Adviser(estimator)
-        self._drive = Drive(self._wing, estimator.inputs) if self._wing else None
-        self._readiness = Readiness(estimator)
-        self._helmsman = Helmsman(self._readiness, self._wing is not None)
+        self._wing, self._settings = rig.wing if rig else None, settings
+        self._estimate = Estimate(-inf, rig)
+        self.instruments = Instruments()
+        self._cross_checks = CrossChecks(self.instruments)
+        self._estimator = Estimator(rig, settings, learned)
+        self._supervisor, self._drive = Supervisor(), Drive(self._wing) if self._wing else None
+        self._depth_controller, self._adviser = DepthController(settings), Adviser()
+        self._guidance = self._depth_controller.look_ahead(Estimate(0.0, rig), None, None)
         self._board = AlertBoard(settings.silence_s)
-        self._helm_alerts, self._warp_alerts = HelmAlerts(estimator, self._board), WarpAlerts(estimator, self._board)
-        self._input_alerts, self._depth_alerts = InputAlerts(estimator, settings), DepthAlerts(estimator, settings)
-        self._planned_t = float("-inf")
-        self._planned_for: tuple[Helm, ModeOrder | None, bool] | None = None
-        self._planned: dict[str, Any] = {}
-        self._depth_conditions: list[Condition] = []
+        self._input_alerts, self._warp_alerts = InputAlerts(settings), WarpAlerts(self._board)
+        self._depth_alerts, self._engagement_alerts = DepthAlerts(settings), EngagementAlerts(self._board)
+        self._guided_t = -inf
+        self._guided_for: tuple[Engagement, ModeOrder | None] | None = None
+        self._guided_net = False
+        self._ahead = view.Ahead()
+        self._guidance_conditions: list[Condition] = []
+        self._limit: Message | None = None
+        self._limit_stands = Latch(0.0, _LIMIT_ENDS_S)
 
     def learned(self) -> Learned | None:
         return self._estimator.learned()
 
+    def try_out(self, warp_m: float | None, speed_m_s: float | None, depth_m: float | None) -> what_if.Trial | None:
+        """What another warp or speed would give, or else the warp that would give a depth. It changes nothing."""
+        if depth_m is not None and (warp_m := what_if.warp_for_depth_m(self._estimate, depth_m, speed_m_s)) is None:
+            return None
+        return what_if.try_out(self._estimate, self._guidance, warp_m, speed_m_s, self._settings.seabed_clearance_m)
+
     def step(
-        self, t: float, readings: Sequence[Reading], orders: Sequence[Order] = (), conditions: Sequence[Condition] = ()
+        self,
+        t: float,
+        readings: Sequence[Reading],
+        orders: Sequence[Order] = (),
+        conditions: Sequence[Condition] = (),
+        origins: Sequence[Origin] = (),
     ) -> Step:
         """`conditions` are those that others have found, such as a link that is down; they share the alert list."""
-        estimator, helmsman = self._estimator, self._helmsman
-        if estimator.t is not None and not t >= estimator.t:
-            raise InputError(f"time must not go back, but {t} came after {estimator.t}")
-        dt = 1.0 if estimator.t is None else t - estimator.t
-        estimator.update(t, readings)
-        found = [*conditions, *self._warp_alerts.update(t)]
-        self._readiness.update(t, self._warp_alerts.trouble)
-        drive_trouble = self._drive.trouble() if self._drive else None
+        last, supervisor = self._estimate, self._supervisor
+        if not t >= last.t:
+            raise InputError(f"time must not go back, but {t} came after {last.t}")
+        self._cross_checks.update(t, last)
+        believed = self.instruments.hear(t, readings, origins, self._cross_checks.expect)
+        estimate = self._estimate = self._estimator.update(believed, self._adviser.advised_m)
+        if estimate.phase is Phase.ON_DECK:
+            self.instruments.rest(t)
 
-        dropped = helmsman.supervise(t, drive_trouble)
-        answers = tuple(self._obey(t, order, drive_trouble) for order in orders)
-        situation = helmsman.helm, helmsman.order, estimator.net is None
-        if situation != self._planned_for or t - self._planned_t > REPLAN_S - 0.5:
-            self._look_ahead(t, situation)
-        command = self._command(dt)
+        drive_trouble = self._drive.trouble(estimate) if self._drive else None
+        dropped = supervisor.supervise(estimate, drive_trouble)
+        answers = tuple(self._obey(estimate, order) for order in orders)
+        if t - self._guided_t > REPLAN_S - _EARLY_TICK_S or self._is_guidance_outdated(estimate):
+            self._guide(estimate)
+        command = self._command(estimate, 1.0 if last.t == -inf else t - last.t)
+        advice, winch = self._adviser.update(estimate)
 
+        found = [*conditions, *self._warp_alerts.update(estimate), *self._guidance_conditions]
         explained = {quantity for condition in found for quantity in condition.explains}
-        found += self._input_alerts.update(t, helmsman.helm is Helm.AUTOMATIC, explained)
-        found += self._depth_conditions
-        self._helm_alerts.update(t, found, helmsman.helm, dropped, drive_trouble, explained)
-        state = State(
-            t=t,
-            mode=helmsman.mode,
-            engaged=helmsman.helm.engaged,
-            command_port_deg=command.port_deg if command else None,
-            command_starboard_deg=command.starboard_deg if command else None,
-            order=helmsman.order,
-            cannot_engage=(drive_trouble or self._readiness.cannot_engage) if self._wing else None,
-            alerts=self._board.update(t, found),
-            **view.believed(estimator),
-            **self._planned,
-        )
-        return Step(state, command, answers)
+        found += self._input_alerts.update(estimate, supervisor.engagement is Engagement.AUTOMATIC, explained)
+        found += self._engagement_alerts.update(estimate, conditions, supervisor.engagement, dropped, drive_trouble)
+        unready = (drive_trouble or supervisor.cannot_engage) if self._wing else None
+        alerts = self._board.update(t, found)
+        state = view.state(estimate, self._ahead, supervisor, unready, command, advice, winch, alerts)
+        return Step(state, command, answers, believed.news)
 
-    def _obey(self, t: float, order: Order, drive_trouble: Message | None) -> Answer:
+    def _obey(self, estimate: Estimate, order: Order) -> Answer:
         if isinstance(order, AlertOrder):
-            known = self._board.respond(t, order)
-            return Answer(known, None if known else Message("order.no_such_alert"))
-        seabed_known = self._estimator.inputs.get(Quantity.SEABED_DEPTH_M) is not None
-        answer = self._helmsman.obey(t, order, drive_trouble, seabed_known)
-        self._helm_alerts.answered(answer)
-        return answer
+            return self._respond(estimate, order)
+        refusal = self._supervisor.obey(estimate, order)
+        self._engagement_alerts.answered(estimate.t, refusal)
+        if refusal:
+            return Answer(False, refusal.message)
+        if self._supervisor.engagement is Engagement.WAITING:
+            return Answer(True, Trouble(Cause.SONDE_UNCONFIRMED).message)
+        self._guide(estimate)
+        return Answer(True, limited(order, self._wing, self._guidance))
 
-    def _look_ahead(self, t: float, situation: tuple[Helm, ModeOrder | None, bool]) -> None:
-        estimator, helmsman = self._estimator, self._helmsman
-        if self._planned_for is None or situation[:2] != self._planned_for[:2]:
-            self._target.begin(helmsman.order if helmsman.mode is not Mode.STANDBY else None)
-        self._planned_t, self._planned_for = t, situation
-        automatic = helmsman.helm is Helm.AUTOMATIC
-        estimator.schools.follow_heading(estimator.motion.run_m, estimator.motion.heading_deg)
-        estimator.schools.forget(t, estimator.motion.run_m - (estimator.layback_m or 1000.0) - 100)
-        self._pilot.look_ahead(t, self._wing if automatic else None)
-        picture, school = self._pilot.picture, self._target.school
-        self._planned = view.planned(estimator, picture, school) | {"advice": self._adviser.update(t, picture)}
-        school_lost = helmsman.mode is Mode.SCHOOL and school is None
-        self._depth_conditions = self._depth_alerts.update(
-            t, picture, automatic, self._adviser.out_of_reach, school_lost
+    def _respond(self, estimate: Estimate, order: AlertOrder) -> Answer:
+        if not self._board.respond(estimate.t, order):
+            return Answer(False, Message("order.no_such_alert"))
+        if order.action == "accept" and order.alert:
+            accepted = self.instruments.accept(order.alert, estimate.faults)
+            if Quantity.SEABED_DEPTH_M in accepted:
+                self._estimator.release_seabed(estimate)
+            if not accepted:
+                return Answer(False, Message("order.nothing_to_accept"))
+        return Answer(True)
+
+    def _is_guidance_outdated(self, estimate: Estimate) -> bool:
+        supervisor = self._supervisor
+        return (supervisor.engagement, supervisor.order) != self._guided_for or bool(estimate.net) != self._guided_net
+
+    def _guide(self, estimate: Estimate) -> None:
+        supervisor, adviser, alerts = self._supervisor, self._adviser, self._depth_alerts
+        order = supervisor.order if supervisor.mode is not Mode.STANDBY else None
+        if (supervisor.engagement, supervisor.order) != self._guided_for:
+            self._depth_controller.begin(order)
+            adviser.begin()
+            self._limit_stands.on = False
+        self._guided_t, self._guided_net = estimate.t, estimate.net is not None
+        self._guided_for, steering = (
+            (supervisor.engagement, supervisor.order),
+            supervisor.engagement is Engagement.AUTOMATIC,
         )
+        wing, to_run_m = self._wing if steering else None, adviser.to_run_m(estimate)
+        guidance = self._guidance = self._depth_controller.look_ahead(estimate, wing, to_run_m)
+        adviser.plan(estimate, guidance, steering)
+        self._ahead = view.ahead(estimate, guidance, adviser.path_m)
 
-    def _command(self, dt: float) -> WingCommand | None:
-        order = self._helmsman.order
+        hauling = (adviser.to_run_m(estimate) or 0.0) < 0
+        found = alerts.seabed(estimate, guidance, adviser.advised_m if hauling else None)
+        found += alerts.target(estimate, guidance, steering, adviser.out_of_reach, graver=bool(found))
+        found += alerts.school(estimate, lost=supervisor.mode is Mode.SCHOOL and guidance.school is None)
+        limit = limited(order, self._wing, guidance)
+        self._limit = limit or self._limit
+        if self._limit_stands.update(estimate.t, limit is not None) and self._limit:
+            found.append(Condition("order_limited", Priority.CAUTION, self._limit))
+        self._guidance_conditions = found
+
+    def _command(self, estimate: Estimate, dt: float) -> WingCommand | None:
+        order = self._supervisor.order
         if self._drive is None:
             return None
-        if order is None or not self._helmsman.helm.engaged:
+        if order is None or not self._supervisor.engagement.engaged:
             self._drive.release()
             return None
         if order.mode is Mode.MANUAL and order.angle_deg is not None:
-            return self._drive.command(dt, (order.angle_deg, order.angle_deg))
-        return self._drive.command(dt, self._pilot.goal_deg)
+            return self._drive.command(estimate, dt, (order.angle_deg, order.angle_deg))
+        return self._drive.command(estimate, dt, self._guidance.goal_deg)

@@ -47,10 +47,16 @@ class ModeOrder(Section):
 
 
 class AlertOrder(Section):
-    """Acknowledges or silences the alert with this id, or every alert."""
+    """Acknowledges or silences the alert with this id, or every alert. `accept` vouches for what one alert doubts."""
 
-    action: Literal["acknowledge", "silence"]
+    action: Literal["acknowledge", "silence", "accept"]
     alert: str | None = Field(default=None, max_length=200)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.action == "accept" and self.alert is None:
+            raise ValueError('accept needs the alert whose reading is vouched for, such as "bottom_lost"')
+        return self
 
 
 Order = ModeOrder | AlertOrder

@@ -127,6 +127,15 @@ class SchoolEcho(NamedTuple):
     from_north: bool = False  # the bearing is true, so the heading must be taken from it
 
 
+class Origin(NamedTuple):
+    """The link that a reading came by, and what the configuration says of it."""
+
+    link: str = ""
+    priority: int = 0
+    sentence_rank: int = 0  # less for a sentence that only stands in for a better one
+    timeout_s: float | None = None
+
+
 class Reading(NamedTuple):
     """A value of None says that the device reports the quantity as unknown."""
 

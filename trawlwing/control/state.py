@@ -1,5 +1,6 @@
 """What the controller believes and does at one tick. None always means unknown."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from typing import Literal, NamedTuple
@@ -7,6 +8,7 @@ from typing import Literal, NamedTuple
 from trawlwing.control.alerts import Alert
 from trawlwing.control.messages import Message
 from trawlwing.control.orders import Answer, Mode, ModeOrder
+from trawlwing.control.readings import Reading
 
 
 class Phase(StrEnum):
@@ -25,12 +27,33 @@ class WingCommand(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Advice:
-    """One way to reach the target that the wing cannot, best first."""
+    """One way to reach the target that the wing cannot, best first. The net is promised at that depth in `in_s`."""
 
     kind: Literal["warp", "messenger", "speed"]
     change: float  # metres of warp to pay out, newtons to hang on each warp, or m/s to add; negative for less
     expected_depth_m: float
     in_s: float
+    message: Message
+
+
+class WinchStep(StrEnum):
+    SHOOT = auto()  # the gear is on deck, and this is the length to shoot
+    COMING = auto()  # a run will be asked for in `in_s`
+    START = auto()
+    RUNNING = auto()  # it will be at its length in `in_s`
+    STOP = auto()
+    WAIT = auto()  # for the gear to settle
+
+
+@dataclass(frozen=True, slots=True)
+class WinchInstruction:
+    """The one thing to do with the winch."""
+
+    step: WinchStep
+    to_m: float  # the warp length to run to
+    change_m: float  # still to pay out; negative to haul
+    in_s: float
+    cautious: bool  # the model is unproven
     message: Message
 
 
@@ -51,6 +74,7 @@ class Outlook:
     seabed: tuple[tuple[float, float], ...] = ()  # (place, depth)
     schools: tuple[School, ...] = ()
     path: tuple[tuple[float, float, float], ...] = ()  # the net's predicted (place, depth, 95 % half-width)
+    advised_path: tuple[tuple[float, float], ...] = ()  # (place, depth) if the winch is worked as advised
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,12 +132,14 @@ class State:
     command_starboard_deg: float | None = None
     drive_state: Literal["remote", "local", "fault"] | None = None
 
+    doubted_seabed_m: float | None = None  # a deeper sounding that is not believed, and that the skipper may accept
     wing_spread_m: float | None = None  # between the net's wing ends
     disproved_s: float | None = None  # at one tick only: the net depths of so many seconds before it were false
 
     order: ModeOrder | None = None  # the one that stands
     cannot_engage: Message | None = None  # why an automatic mode would be refused now
     advice: tuple[Advice, ...] = ()
+    winch: WinchInstruction | None = None
     alerts: tuple[Alert, ...] = ()
     outlook: Outlook = Outlook()
 
@@ -122,3 +148,4 @@ class Step(NamedTuple):
     state: State
     command: WingCommand | None
     answers: tuple[Answer, ...]  # one for each order, in turn
+    believed: Sequence[Reading]  # of this tick's readings, for the monitors

@@ -1,6 +1,5 @@
 """Every link of the boat as one thing: lines in, commands and plotter sentences out, and what is wrong."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -26,7 +25,6 @@ class Wiring:
         self._intake = intake
         self._hub = hub
         self._lines: list[RawLine] = []
-        self.drive_heard_t = -math.inf
         self.links = [make_link(name, each, clock.now, self._hear, self._show) for name, each in configs.items()]
         self._drive = next((link for link in self.links if link.config.wing_drive), None)
         self._plotters = [(link, PlotterOutput(link.config)) for link in self.links if link.config.output]
@@ -46,11 +44,11 @@ class Wiring:
                     link.send(line)
 
     def conditions(self) -> list[Condition]:
-        """A link's alert accounts for the inputs that it carried. One that only feeds a plotter is a lesser matter."""
+        """A link's alert accounts only for inputs that were taken from it. A plotter's link is a lesser matter."""
         conditions = []
         for link in self.links:
             if problem := (status := link.status).problem:
-                carried = self._intake.quantities(link.name)
+                carried = self._intake.in_use(link.name)
                 only_output = link.config.output and not link.config.wing_drive and not carried
                 priority = Priority.CAUTION if only_output else Priority.WARNING
                 explains = frozenset() if status.flooding else carried
@@ -72,8 +70,6 @@ class Wiring:
 
     def _hear(self, line: RawLine) -> None:
         self._lines.append(line)
-        if self._drive and line.link == self._drive.name:
-            self.drive_heard_t = line.t
 
     def _show(self, ping: Ping) -> None:
         with contained(self._hub, "echogram"):

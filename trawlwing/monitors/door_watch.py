@@ -5,9 +5,9 @@ from dataclasses import replace
 from statistics import median
 
 from trawlwing.control.alerts import AlertState, Condition, Priority
-from trawlwing.control.estimation.signals import Latch
 from trawlwing.control.messages import Message
 from trawlwing.control.rig import Rig
+from trawlwing.control.signals import Latch
 from trawlwing.control.state import Phase, State
 from trawlwing.monitors import door
 from trawlwing.monitors.cable import Tow

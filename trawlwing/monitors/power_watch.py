@@ -3,10 +3,10 @@
 from math import cos, radians
 
 from trawlwing.control.alerts import Condition, Priority
-from trawlwing.control.estimation.signals import Latch
 from trawlwing.control.messages import Message
 from trawlwing.control.readings import Quantity
 from trawlwing.control.rig import Rig
+from trawlwing.control.signals import Latch
 from trawlwing.control.state import Phase, State
 from trawlwing.monitors import power, resistance
 from trawlwing.monitors.report import PowerReport, lacks

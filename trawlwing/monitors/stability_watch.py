@@ -4,9 +4,9 @@ from dataclasses import replace
 from math import inf
 
 from trawlwing.control.alerts import Condition, Priority
-from trawlwing.control.estimation.signals import Latch
 from trawlwing.control.messages import Message
 from trawlwing.control.readings import Quantity
+from trawlwing.control.signals import Latch
 from trawlwing.control.state import Phase, State
 from trawlwing.monitors import righting, stability
 from trawlwing.monitors.assessment import WarpHeel, assess_warps, assess_weather

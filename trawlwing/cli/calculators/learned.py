@@ -3,7 +3,7 @@
 from math import sqrt
 
 from trawlwing.cli.calculators.sheet import Line, Sheet
-from trawlwing.control.estimation.estimator import Z_95
+from trawlwing.control.estimation.estimate import Z_95
 from trawlwing.control.estimation.learned import Learned
 from trawlwing.control.estimation.lift_curve import LiftCurve
 from trawlwing.control.rig import Rig

@@ -3,18 +3,22 @@
 The gear has next to no inertia: at each moment the warp hangs as if in balance, under loads that include the drag of
 its own sinking. So the depths z of door and net obey z = pose(ż), which near balance is M ż = pose(0) - z, with M a
 two-by-two matrix of lags in seconds. The slow lag is close to the layback over the speed.
+
+Warps, bridles and netting are springs. When the winch or the ship changes speed they stretch or slacken first, so the
+gear follows with a third lag: the gain in tension for each m/s, times the stretch for each newton.
 """
 
 from math import exp, sqrt
 from typing import NamedTuple
 
-from trawlwing.control.estimation.signals import clamp
 from trawlwing.control.physics.balance import Balance, Loads, hang_gear
 from trawlwing.control.physics.wing import dynamic_pressure_pa, look_up
 from trawlwing.control.rig import Rig
+from trawlwing.control.signals import clamp
 from trawlwing.units import KILOGRAM_N
 
-SLOWEST_M_S = 0.4
+SLOWEST_M_S = 0.4  # a net collapses, and the model with it
+_STEEPEST_SLOPE = 0.9
 
 
 class Situation(NamedTuple):
@@ -34,8 +38,9 @@ class Situation(NamedTuple):
 
 
 class GearModel:
-    def __init__(self, rig: Rig, reference_m_s: float) -> None:
-        self.rig, self.reference_m_s = rig, reference_m_s
+    def __init__(self, rig: Rig, reference_m_s: float, first_m_s: float) -> None:
+        """The net's drag is as filed at the reference speed. Stretch is counted from that at the first speed."""
+        self.rig, self.reference_m_s, self.first_m_s = rig, reference_m_s, first_m_s
         self._net_drag_n = dynamic_pressure_pa(reference_m_s) * rig.net.drag_area_m2 / 2
         self._net_weight_n = rig.net.weight_in_water_kg * KILOGRAM_N / 2
         self._door_weight_n = rig.door.weight_in_water_kg * KILOGRAM_N
@@ -52,7 +57,7 @@ class GearModel:
         )
 
     def pose(self, at: Situation) -> Balance:
-        sin = clamp(at.slope, 0.0, 0.9)
+        sin = clamp(at.slope, 0.0, _STEEPEST_SLOPE)
         cos = sqrt(1 - sin * sin)
         # On a taut warp, sinking brings the gear forward, and paying out lets it fall astern.
         speed_m_s = max(at.speed_m_s + (sin * at.door_sink_m_s - at.payout_m_s) / cos, SLOWEST_M_S)

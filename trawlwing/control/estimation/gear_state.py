@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from trawlwing.control.estimation.learned import Learned
 from trawlwing.control.estimation.lift_curve import KNOTS, LiftCurve
 from trawlwing.control.rig import Rig
+from trawlwing.control.signals import clamp
 
 Array = NDArray[np.float64]
 
@@ -17,32 +18,60 @@ GUST = 3  # passing error of the same: currents at depth, and noise in the speed
 CATCH, CATCH_RATE = 4, 5  # logarithm of the growth in drag during this tow
 CELL = 6  # logarithm of the load cells' reading over the model's tension
 LAG = 7  # logarithm of the true lags over the model's
-DRAG, EXPONENT, WEIGHT, DELAY = 8, 9, 10, 11
-LIFT = slice(12, 12 + KNOTS)
+PULL = (
+    8  # how fast the gear is drawn through the water: the ship's speed less the winch's, once the stretch is taken up
+)
+STRETCH = 9  # seconds that this takes beyond what the rig file's warp accounts for: bridles and netting stretch too
+DRAG, EXPONENT, WEIGHT, DELAY = 10, 11, 12, 13
+LIFT = slice(14, 14 + KNOTS)
 KEPT = slice(DRAG, LIFT.stop)  # from one tow to the next
-PAST = slice(LIFT.stop, LIFT.stop + 8)  # the net's depth at earlier times, newest first: what a late sonde reports
+PAST = slice(LIFT.stop, LIFT.stop + 9)  # the net's depth at earlier times, newest first: what a late sonde reports
 SIZE = PAST.stop
 
 PAST_SPACING_S = 8.0
-LONGEST_DELAY_S = 55.0
+LONGEST_DELAY_S = 60.0  # as in the rig file; the past must reach further back than this
 GUST_FADES_S = 60.0
 CATCH_RATE_FADES_S = 2000.0
-_GUST_M = 0.6  # at a depth of 100 m
-_CHANGE_BETWEEN_TOWS = 0.1  # how far the doubt goes back toward that of the first tow
 
-LEAST, MOST = np.full(SIZE, -np.inf), np.full(SIZE, np.inf)
-LEAST[[CATCH, CELL, LAG, DRAG, EXPONENT, WEIGHT, DELAY]] = -0.5, -1.2, -0.5, -1.5, 1.0, -0.7, 0.0
-MOST[[CATCH, CELL, LAG, DRAG, EXPONENT, WEIGHT, DELAY]] = 1.5, 1.2, 0.5, 1.5, 2.3, 1.0, LONGEST_DELAY_S
-LEAST[LIFT], MOST[LIFT] = -3.0, 3.0
+_USUAL_DELAY_S, _USUAL_DELAY_SIGMA_S, _STATED_DELAY_SIGMA_S = 13.0, 12.0, 2.0
+_STRETCH_S, _STRETCH_SIGMA_S, _UNSTATED_STRETCH_SIGMA_S = 8.0, 12.0, 25.0  # the last, with no stiffness in the file
+_CATCH_RATE_SIGMA = 3e-5  # a tenth more drag in an hour
+_FIRST_SIGMAS = {CATCH_RATE: _CATCH_RATE_SIGMA, CELL: 0.06, LAG: 0.12, DRAG: 0.2, EXPONENT: 0.2, WEIGHT: 0.12}
+# Where the rig file only estimates a figure: how far the estimates are from published gears.
+_ESTIMATED_SIGMAS = {"net.drag_area_m2": (DRAG, 0.5), "net.weight_in_water_kg": (WEIGHT, 0.3)}
+_CHANGE_BETWEEN_TOWS = 0.1  # how far the variance goes back toward that of the first tow
+
+# The variance gained in a second. That of the depths is for 100 m, and grows with the square of the depth.
+_PROCESS_NOISE = np.zeros(SIZE)
+_PROCESS_NOISE[[CATCH, CELL, WEIGHT, DELAY]] = 1e-7, 2e-8, 2e-8, 2e-4
+_PROCESS_NOISE[CATCH_RATE] = 2 * _CATCH_RATE_SIGMA**2 / CATCH_RATE_FADES_S
+_OFFSET_NOISE, _GUST_SIGMA_M = 2e-4, 0.6
+_NOISE_DEPTH_M, _LEAST_NOISE_DEPTH_M = 100.0, 30.0
+
+# Beyond these the model has lost its meaning.
+_BOUNDS = {
+    CATCH: (-0.5, 1.5),
+    CELL: (-1.2, 1.2),
+    LAG: (-0.5, 0.5),
+    STRETCH: (0.0, 200.0),
+    DRAG: (-2.0, 2.0),
+    EXPONENT: (1.0, 2.3),
+    WEIGHT: (-2.5, 2.5),
+    DELAY: (0.0, LONGEST_DELAY_S),
+} | dict.fromkeys(range(LIFT.start, LIFT.stop), (-3.0, 3.0))
+LEAST, MOST = np.array([_BOUNDS.get(index, (-np.inf, np.inf)) for index in range(SIZE)]).T
 
 
 def prior(rig: Rig, lift: LiftCurve, learned: Learned | None) -> tuple[Array, Array]:
     """Mean and covariance of everything but the depths."""
     mean, sigma = np.zeros(SIZE), np.zeros(SIZE)
-    known_delay_s = rig.net.sonde_delay_s
-    mean[EXPONENT], mean[DELAY] = rig.net.drag_exponent, 13.0 if known_delay_s is None else known_delay_s
-    sigma[[CATCH_RATE, CELL, LAG, DRAG, EXPONENT, WEIGHT]] = 3e-5, 0.06, 0.12, 0.2, 0.2, 0.12
-    sigma[DELAY] = 12.0 if known_delay_s is None else 2.0
+    sigma[list(_FIRST_SIGMAS)] = list(_FIRST_SIGMAS.values())
+    for key in rig.estimated & _ESTIMATED_SIGMAS.keys():
+        index, sigma[index] = _ESTIMATED_SIGMAS[key]
+    stated_s = rig.net.sonde_delay_s
+    mean[EXPONENT], mean[DELAY] = rig.net.drag_exponent, _USUAL_DELAY_S if stated_s is None else stated_s
+    sigma[DELAY] = _USUAL_DELAY_SIGMA_S if stated_s is None else _STATED_DELAY_SIGMA_S
+    mean[STRETCH], sigma[STRETCH] = _STRETCH_S, _STRETCH_SIGMA_S if rig.warp.stiffness_n else _UNSTATED_STRETCH_SIGMA_S
     covariance = np.diag(sigma**2)
     covariance[LIFT, LIFT] = lift.prior()
     if learned:
@@ -50,18 +79,15 @@ def prior(rig: Rig, lift: LiftCurve, learned: Learned | None) -> tuple[Array, Ar
         mean[KEPT] = *scalars, learned.sonde_delay_s, *learned.lift_corrections
         covariance[KEPT, KEPT] *= _CHANGE_BETWEEN_TOWS
         covariance[KEPT, KEPT] += (1 - _CHANGE_BETWEEN_TOWS) * np.array(learned.covariance)
-    return mean, covariance
+    return np.clip(mean, LEAST, MOST), covariance
 
 
-def wander_per_s(depth_m: float, unrest: float) -> Array:
-    """The variance that each part of the state gains in a second. `unrest` is 1 in an ordinary sea."""
-    wander = np.zeros(SIZE)
-    scale_m2 = (max(depth_m, 30.0) / 100) ** 2
-    wander[OFFSET] = 2e-4 * scale_m2 * unrest
-    wander[GUST] = _GUST_M**2 * scale_m2 * unrest * 2 / GUST_FADES_S
-    wander[CATCH], wander[CATCH_RATE] = 1e-7, 3e-5**2 * 2 / CATCH_RATE_FADES_S
-    wander[CELL], wander[WEIGHT], wander[DELAY] = 2e-8, 2e-8, 2e-4
-    return wander
+def process_noise_per_s(depth_m: float, noise_scale: float) -> Array:
+    """`noise_scale` is 1 in an ordinary sea."""
+    noise = _PROCESS_NOISE.copy()
+    scale = noise_scale * (clamp(depth_m, _LEAST_NOISE_DEPTH_M, np.inf) / _NOISE_DEPTH_M) ** 2
+    noise[OFFSET], noise[GUST] = _OFFSET_NOISE * scale, 2 * _GUST_SIGMA_M**2 * scale / GUST_FADES_S
+    return noise
 
 
 def to_learned(mean: Array, covariance: Array, reference_m_s: float, towed_s: float) -> Learned:

@@ -5,14 +5,15 @@ from bisect import bisect_right
 import numpy as np
 from numpy.typing import NDArray
 
-from trawlwing.control.estimation.signals import clamp
 from trawlwing.control.physics.wing import look_up
 from trawlwing.control.rig import Wing
+from trawlwing.control.signals import clamp
 
 KNOTS = 7
 _SCALE_SIGMA = 0.2  # the whole curve may be this much stronger or weaker
 _SEGMENT_SIGMA = 0.3  # and each part of it this much again: Chang's wing did little below 20 degrees
-_LEAST_RISE = 0.12
+_LEVEL_VAR_SHARE = 0.3  # of a part's variance, for the curve's level
+_LEAST_RISE = 0.12  # of the table's
 
 
 class LiftCurve:
@@ -41,7 +42,7 @@ class LiftCurve:
         segment_var = (_SEGMENT_SIGMA * float(np.ptp(self.nominal)) / (KNOTS - 1)) ** 2
         away = np.arange(KNOTS) - self._neutral
         shared_segments = np.minimum.outer(abs(away), abs(away)) * (np.outer(away, away) > 0)
-        return np.asarray(_SCALE_SIGMA**2 * np.outer(rise, rise) + segment_var * (shared_segments + 0.3))
+        return np.asarray(_SCALE_SIGMA**2 * np.outer(rise, rise) + segment_var * (shared_segments + _LEVEL_VAR_SHARE))
 
     def keep_rising(self, corrections: NDArray[np.float64]) -> None:
         """In place. A part of the curve learned as flat would never be tried again, and so never be relearned."""

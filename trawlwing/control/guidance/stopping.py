@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from trawlwing.control.estimation.fusion import Fusion
+from trawlwing.control.estimation.fusion import Fit
+from trawlwing.control.estimation.gear import Gear
 from trawlwing.control.estimation.gear_state import Array
 from trawlwing.control.guidance.forecast import Forecast
 from trawlwing.control.physics.inverse import Authority
@@ -15,15 +16,15 @@ _LEAST_RESPONSE = 0.15  # nearer than this, stopped wings would make little diff
 _SLACK_M = 1.5  # or the wings would follow the noise in the limit up and down
 
 
-def deepest_move_m(fusion: Fusion, wing: Wing, ahead: Forecast, reach: Authority, aground_m: Array) -> float:
+def deepest_move_m(gear: Gear, fit: Fit, wing: Wing, ahead: Forecast, reach: Authority, aground_m: Array) -> float:
     """The most that the settled depth may change by now. `aground_m` is where the net would touch, at each step."""
-    towing = fusion.filter.towing
-    now_deg = (towing.port_deg + towing.starboard_deg) / 2
-    now_m, astray_deg = reach.depth_at(now_deg), slack_deg(wing)
-    spare_m = aground_m - _MARGIN_M - ahead.unsteered_m
-    answers = ahead.response > _LEAST_RESPONSE
+    now_deg = (gear.towing.port_deg + gear.towing.starboard_deg) / 2
+    spare_m, answers = aground_m - _MARGIN_M - ahead.unsteered_m, ahead.response > _LEAST_RESPONSE
     most_m = float((spare_m[answers] / ahead.response[answers]).min(initial=np.inf))
-    most_m -= fusion.sudden_lift_m() + reach.depth_at(now_deg - astray_deg / 2) - now_m
-    if fusion.tension.in_flux and most_m < 2 * (reach.depths_m[-1] - reach.depths_m[0]):
+    most_m -= reach.depth_at(now_deg - slack_deg(wing) / 2) - reach.depth_at(now_deg)
+    if fit.sudden_drag:  # it is not counted on to hold the net up
+        without = gear.settled(gear.towing._replace(payout_m_s=0.0), extra_drag=-fit.sudden_drag)
+        most_m -= max(without.net_depth_m - ahead.settled_m, 0.0)
+    if fit.in_flux and most_m < 2 * (reach.depths_m[-1] - reach.depths_m[0]):
         most_m = min(most_m, 0.0)  # the forecast is in doubt, and the seabed is near enough to matter
     return most_m if most_m < 0 else max(most_m - _SLACK_M, 0.0)

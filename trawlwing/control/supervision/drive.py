@@ -1,24 +1,29 @@
 """Commands the wing drive within its limits, and watches that it does as it is told."""
 
 from collections import deque
-from math import copysign
+from math import copysign, inf
 
-from trawlwing.control.estimation.inputs import Inputs
-from trawlwing.control.estimation.signals import Latch, clamp
-from trawlwing.control.messages import Message
+from trawlwing.control.estimation.estimate import Estimate
+from trawlwing.control.events import Cause, Side, Trouble
 from trawlwing.control.readings import DriveFault, DriveState, Quantity
 from trawlwing.control.rig import Wing
+from trawlwing.control.signals import Latch, clamp
 from trawlwing.control.state import WingCommand
 
-_SILENT_S = 3.0
+_STOPS_AFTER_S = 3.0  # with no command, by the protocol
+_DEAF_S = 6.0
 _FOLLOWING_DEG = 2.0  # backlash and a positioner's dead band stay inside this
+_PROGRESS_DEG, _ASKED_DEG, _UNBIDDEN_DEG = 0.7, 0.5, 5.0
+_STUCK_DEG = 3.0  # it has had the time to go so far, at up to a degree a second
+_BEYOND_STOPS_DEG = 30.0
 _DRIVE_LAG_S = 2.5
-_FAULT_BITS = {
-    DriveFault.OVERCURRENT.value: "drive.overcurrent",
-    DriveFault.OVERTEMPERATURE.value: "drive.overtemperature",
-    DriveFault.ANGLE_SENSOR.value: "drive.angle_sensor",
+_COMMANDS_KEPT = 10
+_LAST_SEQUENCE = 9999
+_FAULTS = {
+    DriveFault.OVERCURRENT: Cause.OVERCURRENT,
+    DriveFault.OVERTEMPERATURE: Cause.OVERTEMPERATURE,
+    DriveFault.ANGLE_SENSOR: Cause.ANGLE_SENSOR,
 }
-_COMMAND_TIMEOUT_BIT = DriveFault.COMMAND_TIMEOUT.value
 
 
 def slack_deg(wing: Wing) -> float:
@@ -26,20 +31,19 @@ def slack_deg(wing: Wing) -> float:
     return _FOLLOWING_DEG + _DRIVE_LAG_S * wing.max_rate_deg_s
 
 
-class _Side:
-    def __init__(self, name: str, quantity: Quantity, wing: Wing) -> None:
-        self.name, self.quantity, self._wing = name, quantity, wing
+class _Motor:
+    def __init__(self, side: Side, wing: Wing) -> None:
+        self.side, self._wing = side, wing
         self.command_deg: float | None = None
         self._anchor_deg = self._anchor_t = 0.0
-        self._commands_deg: deque[float] = deque(maxlen=10)
+        self._commands_deg: deque[float] = deque(maxlen=_COMMANDS_KEPT)
         self._slack_deg = slack_deg(wing)
 
     def step(self, t: float, dt: float, measured_deg: float, goal_deg: float | None) -> float:
         """Starts from the measured angle, so engaging is bumpless, and never runs far ahead of it."""
-        wing, most_deg = self._wing, self._wing.max_rate_deg_s * min(dt, _SILENT_S)
+        wing, most_deg = self._wing, self._wing.max_rate_deg_s * min(dt, _STOPS_AFTER_S)
         if self.command_deg is None:
-            self.command_deg = measured_deg
-            self._anchor(t, measured_deg)
+            self.command_deg, self._anchor_t, self._anchor_deg = measured_deg, t, measured_deg
             self._commands_deg.clear()
         self._commands_deg.append(self.command_deg)
         wanted_deg = self.command_deg if goal_deg is None else goal_deg
@@ -49,90 +53,78 @@ class _Side:
         self.command_deg = clamp(wanted_deg, wing.angle_deg[0], wing.angle_deg[-1])
         return self.command_deg
 
-    def misbehaviour(self, t: float, measured_deg: float) -> str | None:
+    def misbehaviour(self, t: float, measured_deg: float) -> Cause | None:
         if self.command_deg is None:
             return None
         error_deg = self.command_deg - measured_deg
         progress_deg = (measured_deg - self._anchor_deg) * copysign(1.0, error_deg)
-        if abs(error_deg) <= _FOLLOWING_DEG or progress_deg > 0.7:
-            self._anchor(t, measured_deg)
+        if abs(error_deg) <= _FOLLOWING_DEG or progress_deg > _PROGRESS_DEG:
+            self._anchor_t, self._anchor_deg = t, measured_deg
             return None
         if progress_deg < -self._slack_deg:
             asked_deg = (self.command_deg - self._commands_deg[0]) * copysign(1.0, error_deg)
-            return "drive.reversed" if asked_deg > 0.5 else "drive.runaway"
-        if t - self._anchor_t > 2 * _DRIVE_LAG_S + 3 / min(self._wing.max_rate_deg_s, 1.0):
-            return "drive.stuck" if progress_deg > -_FOLLOWING_DEG else "drive.runaway"
+            return Cause.REVERSED if asked_deg > _ASKED_DEG else Cause.RUNAWAY
+        if t - self._anchor_t > 2 * _DRIVE_LAG_S + _STUCK_DEG / min(self._wing.max_rate_deg_s, 1.0):
+            return Cause.STUCK if progress_deg > -_FOLLOWING_DEG else Cause.RUNAWAY
         return None
-
-    def _anchor(self, t: float, measured_deg: float) -> None:
-        self._anchor_t, self._anchor_deg = t, measured_deg
 
 
 class Drive:
-    def __init__(self, wing: Wing, inputs: Inputs) -> None:
-        self._wing, self._inputs = wing, inputs
-        self._sides = (
-            _Side("side.port", Quantity.WING_ANGLE_PORT_DEG, wing),
-            _Side("side.starboard", Quantity.WING_ANGLE_STARBOARD_DEG, wing),
-        )
+    def __init__(self, wing: Wing) -> None:
+        self._wing = wing
+        self._motors = _Motor(Side.PORT, wing), _Motor(Side.STARBOARD, wing)
         self._sequence = 0
         self._echoed: float | None = None
-        self._deaf = Latch(6.0)
-        self._commanded_t = -1e9
-        self._parked_deg: list[float] | None = None
+        self._deaf = Latch(_DEAF_S)
+        self._commanded_t = -inf
+        self._parked_deg: tuple[float, float] | None = None
 
-    def trouble(self) -> Message | None:
+    def trouble(self, estimate: Estimate) -> Trouble | None:
         """Why the drive cannot be commanded now. Call it once a tick."""
-        inputs = self._inputs
-        state, age_s = inputs.get(Quantity.WING_DRIVE_STATE), inputs.age_s(Quantity.WING_DRIVE_STATE)
-        if state is None or age_s is None or age_s > _SILENT_S:
+        report, angles_deg = estimate.drive, self._angles_deg(estimate)
+        if report is None or report.state is DriveState.LOCAL:
             self._parked_deg = None
-            return Message("drive.silent")
-        if state == DriveState.LOCAL:
-            self._parked_deg = None
-            return Message("drive.local")
-        faults = int(inputs.get(Quantity.WING_DRIVE_FAULTS) or 0)
-        key = next((key for bit, key in _FAULT_BITS.items() if faults & bit), None)
-        if key or state == DriveState.FAULT:
-            return Message(key or "drive.fault")
-        angles_deg = self._angles_deg()
+            return Trouble(Cause.TAKEN_OVER if report else Cause.DRIVE_SILENT)
+        cause = next((cause for bit, cause in _FAULTS.items() if bit in report.faults), None) if report.faults else None
+        if cause or report.state is DriveState.FAULT:
+            return Trouble(cause or Cause.DRIVE_FAULT)
         if angles_deg is None:
-            return Message("drive.angle_sensor")
-        commanding = self._sides[0].command_deg is not None
-        echoed, self._echoed = self._echoed, inputs.get(Quantity.WING_DRIVE_SEQUENCE)
-        if self._deaf.update(inputs.t, commanding and bool(faults & _COMMAND_TIMEOUT_BIT) and echoed == self._echoed):
-            return Message("drive.deaf")
-        for side, angle_deg in zip(self._sides, angles_deg, strict=True):
-            if key := side.misbehaviour(inputs.t, angle_deg):
-                return Message(key, {"side_key": side.name})
-        return self._unbidden(angles_deg, commanding)
+            return Trouble(Cause.ANGLE_SENSOR)
+        commanding = self._motors[0].command_deg is not None
+        echoed, self._echoed = self._echoed, estimate.values.get(Quantity.WING_DRIVE_SEQUENCE)
+        unheard = commanding and echoed == self._echoed and DriveFault.COMMAND_TIMEOUT in report.faults
+        if self._deaf.update(estimate.t, unheard):
+            return Trouble(Cause.DRIVE_DEAF)
+        for motor, angle_deg in zip(self._motors, angles_deg, strict=True):
+            if cause := motor.misbehaviour(estimate.t, angle_deg):
+                return Trouble(cause, motor.side)
+        return self._unbidden(estimate.t, angles_deg, commanding)
 
-    def command(self, dt: float, goal_deg: tuple[float, float] | None) -> WingCommand | None:
+    def command(self, estimate: Estimate, dt: float, goal_deg: tuple[float, float] | None) -> WingCommand | None:
         """With no goal, the last command stands."""
-        angles_deg = self._angles_deg()
+        angles_deg = self._angles_deg(estimate)
         if angles_deg is None:
             return None
-        t = self._commanded_t = self._inputs.t
-        self._sequence = self._sequence % 9999 + 1
-        sides = zip(self._sides, angles_deg, goal_deg or (None, None), strict=True)
-        return WingCommand(self._sequence, *(side.step(t, dt, angle_deg, goal) for side, angle_deg, goal in sides))
+        t, self._sequence = estimate.t, self._sequence % _LAST_SEQUENCE + 1
+        self._commanded_t, motors = t, zip(self._motors, angles_deg, goal_deg or (None, None), strict=True)
+        return WingCommand(self._sequence, *(motor.step(t, dt, angle_deg, goal) for motor, angle_deg, goal in motors))
 
     def release(self) -> None:
-        for side in self._sides:
-            side.command_deg = None
+        for motor in self._motors:
+            motor.command_deg = None
 
-    def _angles_deg(self) -> list[float] | None:
-        low_deg, high_deg = self._wing.angle_deg[0] - 30, self._wing.angle_deg[-1] + 30
-        angles_deg = [self._inputs.get(side.quantity) for side in self._sides]
-        known_deg = [angle_deg for angle_deg in angles_deg if angle_deg is not None and low_deg < angle_deg < high_deg]
-        return known_deg if len(known_deg) == len(self._sides) else None
+    def _angles_deg(self, estimate: Estimate) -> tuple[float, float] | None:
+        low_deg, high_deg = self._wing.angle_deg[0] - _BEYOND_STOPS_DEG, self._wing.angle_deg[-1] + _BEYOND_STOPS_DEG
+        port_deg = estimate.values.get(Quantity.WING_ANGLE_PORT_DEG, inf)
+        starboard_deg = estimate.values.get(Quantity.WING_ANGLE_STARBOARD_DEG, inf)
+        return (port_deg, starboard_deg) if low_deg < port_deg < high_deg > starboard_deg > low_deg else None
 
-    def _unbidden(self, angles_deg: list[float], commanding: bool) -> Message | None:
+    def _unbidden(self, t: float, angles_deg: tuple[float, float], commanding: bool) -> Trouble | None:
         """A wing that moves with nobody commanding it."""
-        if self._parked_deg is None or commanding or self._inputs.t - self._commanded_t < _SILENT_S + _DRIVE_LAG_S:
+        if self._parked_deg is None or commanding or t - self._commanded_t < _STOPS_AFTER_S + _DRIVE_LAG_S:
             self._parked_deg = angles_deg
-        for side, parked_deg, angle_deg in zip(self._sides, self._parked_deg, angles_deg, strict=True):
-            if abs(angle_deg - parked_deg) > 2.5 * _FOLLOWING_DEG:
+        for motor, parked_deg, angle_deg in zip(self._motors, self._parked_deg, angles_deg, strict=True):
+            if abs(angle_deg - parked_deg) > _UNBIDDEN_DEG:
                 self._parked_deg = angles_deg
-                return Message("drive.runaway", {"side_key": side.name})
+                return Trouble(Cause.RUNAWAY, motor.side)
         return None

@@ -1,114 +1,116 @@
-"""Inputs that were there and have been lost, or are no longer believed."""
+"""Inputs that were there and have been lost, or are no longer believed. `health.table` says which alert each raises."""
 
-from collections.abc import Callable, Set
-from typing import NamedTuple
+from collections.abc import Set
 
 from trawlwing.control.alerts import Condition, Priority
-from trawlwing.control.estimation.estimator import Estimator
-from trawlwing.control.estimation.signals import Latch
+from trawlwing.control.estimation.estimate import Estimate
+from trawlwing.control.health.instruments import Fault
+from trawlwing.control.health.status import Status
+from trawlwing.control.health.table import TABLE, InputAlert, Zero
 from trawlwing.control.messages import Message
 from trawlwing.control.readings import Quantity
 from trawlwing.control.settings import ControlSettings
+from trawlwing.control.signals import Latch
 from trawlwing.control.state import Phase
 
-
-class _Watched(NamedTuple):
-    id: str
-    quantities: tuple[Quantity, ...]
-    priority: Priority
-    complaint: Callable[[], Message | None]
-    latch: Latch
+_RECOVERED_S = 10.0
+_FIRST_DEPTH_S = 90.0  # a sonde that has only begun is given so long to be confirmed
+_MODEL_UNFIT_S = (20.0, 60.0)
+_TIME_LEFT_STEP_S = 30
+_ABSENT = Status.SILENT, Status.BLANK, Status.ZERO, Status.SELF_DOUBTED
+_ALERTS = {quantity: limits.alert for quantity, limits in TABLE.items() if limits.alert}
+_SEABED = _ALERTS[Quantity.SEABED_DEPTH_M]
+_CELLS = Quantity.WARP_TENSION_PORT_N, Quantity.WARP_TENSION_STARBOARD_N
 
 
 class InputAlerts:
-    def __init__(self, estimator: Estimator, settings: ControlSettings) -> None:
-        self._estimator, self._settings = estimator, settings
-        self._flying = False
-        warps = Quantity.WARP_LENGTH_PORT_M, Quantity.WARP_LENGTH_STARBOARD_M
-        cells = Quantity.WARP_TENSION_PORT_N, Quantity.WARP_TENSION_STARBOARD_N
-        speeds = Quantity.SPEED_THROUGH_WATER_M_S, Quantity.SPEED_OVER_GROUND_M_S
-        position, heading = (Quantity.LATITUDE_DEG, Quantity.LONGITUDE_DEG), (Quantity.HEADING_DEG,)
-        seabed = (Quantity.SEABED_DEPTH_M,)
-        self._watched = (
-            _Watched("sonde", (Quantity.SONDE_DEPTH_M,), Priority.WARNING, self._sonde, Latch(0, 5)),
-            _Watched("speed", speeds, Priority.WARNING, self._speed, Latch(3, 10)),
-            _Watched("warp_length", warps, Priority.WARNING, lambda: self._warps(warps), Latch(3, 10)),
-            _Watched("warp_typed", (), Priority.CAUTION, self._typed, Latch(0, 0)),
-            _Watched("load_cells", cells, Priority.CAUTION, lambda: self._cells(cells), Latch(14, 10)),
-            _Watched("bottom_lost", seabed, Priority.WARNING, lambda: self._lost("bottom", seabed), Latch(20, 10)),
-            _Watched("position", position, Priority.CAUTION, lambda: self._lost("position", position), Latch(5, 10)),
-            _Watched("heading", heading, Priority.CAUTION, lambda: self._lost("heading", heading), Latch(5, 10)),
-            _Watched("model", (), Priority.CAUTION, self._model, Latch(20, 60)),
-        )
-        self._standing: dict[str, Message] = {}
+    def __init__(self, settings: ControlSettings) -> None:
+        self._settings = settings
+        self._latches = {alert.id: Latch(alert.after_s, _RECOVERED_S) for alert in _ALERTS.values()}
+        self._standing: dict[str, Condition] = {}
+        self._unfit, self._unconfirmed = Latch(*_MODEL_UNFIT_S), Latch(_FIRST_DEPTH_S)
 
-    def update(self, t: float, flying: bool, explained: Set[Quantity]) -> list[Condition]:
+    def update(self, estimate: Estimate, flying: bool, explained: Set[Quantity]) -> list[Condition]:
         """`explained` are the quantities whose loss already has an alert, such as that of their link."""
-        self._flying = flying
-        on_deck = self._estimator.stage.phase is Phase.ON_DECK
-        conditions = []
-        for watched in self._watched:
-            complaint = None if on_deck else watched.complaint()
-            if complaint and explained and not explained.isdisjoint(watched.quantities):
-                complaint = None
-            if complaint:
-                self._standing[watched.id] = complaint
-            if watched.latch.update(t, complaint is not None):
-                conditions.append(Condition(watched.id, watched.priority, self._standing[watched.id]))
-        if self._nears_unsounded_ground() and all(condition.id != "bottom_lost" for condition in conditions):
+        t, found, complaints = estimate.t, [], dict[str, Condition]()
+        for quantity, fault in self._faults(estimate).items():
+            alert = _ALERTS.get(quantity)
+            if alert is None or quantity in explained:
+                continue
+            if fault.spare and fault.status is not Status.DISPUTED:
+                found.append(Condition(f"spare.{alert.id}", Priority.CAUTION, _said("alert.spare", quantity, fault)))
+            elif message := self._complaint(estimate, flying, quantity, alert, fault):
+                complaints.setdefault(alert.id, Condition(alert.id, alert.priority, message))
+        self._standing |= complaints
+        for alert_id, condition in list(self._standing.items()):
+            if self._latches[alert_id].update(t, alert_id in complaints):
+                found.append(condition)
+            elif alert_id not in complaints:
+                del self._standing[alert_id]
+
+        if estimate.warp_typed and estimate.phase is not Phase.ON_DECK:
+            found.append(Condition("warp_typed", Priority.CAUTION, Message("alert.warp_typed")))
+        fit, is_towed = estimate.fit, estimate.phase is Phase.TOWING and not estimate.warp_typed
+        if self._unfit.update(t, is_towed and estimate.gear is not None and (fit.far_out or not fit.fits)):
+            found.append(Condition("model", Priority.CAUTION, Message("alert.model")))
+        if _nears_unsounded_ground(estimate) and not self._latches[_SEABED.id].on:
             # The warning that stood goes on under these words. After a link's alert, it is a caution.
-            conditions.append(Condition("bottom_lost", Priority.CAUTION, Message("alert.unsounded")))
-        return conditions
+            found.append(Condition(_SEABED.id, Priority.CAUTION, Message("alert.unsounded")))
+        return found
 
-    def _nears_unsounded_ground(self) -> bool:
-        estimator = self._estimator
-        if estimator.layback_m is None or estimator.inputs.get(Quantity.SEABED_DEPTH_M) is None:
-            return False
-        return estimator.motion.run_m - estimator.layback_m < estimator.seabed.gap_ends_m
+    def _faults(self, estimate: Estimate) -> dict[Quantity, Fault]:
+        if estimate.phase is Phase.ON_DECK:
+            self._unconfirmed.update(estimate.t, False)
+            return {}
+        faults = dict(estimate.faults)
+        sonde = faults.get(Quantity.SONDE_DEPTH_M)
+        is_due = sonde is not None and (sonde.status not in _ABSENT or estimate.phase is not Phase.UNKNOWN)
+        self._unconfirmed.update(estimate.t, is_due)
+        if estimate.sonde.fix is None and not self._unconfirmed.on:
+            faults.pop(Quantity.SONDE_DEPTH_M, None)
+        # A cell that falls to zero under load is judged with the warps, as it may be a parting.
+        for cell, reads_zero in zip(_CELLS, estimate.loads.reads_zero, strict=True):
+            if reads_zero:
+                faults[cell] = Fault(Status.ZERO, "", 0.0)
+            if estimate.phase is Phase.UNKNOWN and cell in faults and faults[cell].status is Status.ZERO:
+                del faults[cell]
+        # The GPS's speed matters only when the log is gone too.
+        if estimate.ship.speed_source is None and (gps := faults.get(Quantity.SPEED_OVER_GROUND_M_S)):
+            faults.setdefault(Quantity.SPEED_THROUGH_WATER_M_S, gps)
+        return faults
 
-    def _lost(self, name: str, quantities: tuple[Quantity, ...]) -> Message | None:
-        inputs = self._estimator.inputs
-        for quantity in quantities:
-            if inputs.get(quantity) is None and inputs.age_s(quantity) is not None:
-                return Message(f"alert.lost.{name}")
-        return None
-
-    def _sonde(self) -> Message | None:
-        estimator = self._estimator
-        trouble = estimator.sonde.trouble(estimator.sonde_t)
-        if trouble is None:
+    def _complaint(
+        self, estimate: Estimate, flying: bool, quantity: Quantity, alert: InputAlert, fault: Fault
+    ) -> Message | None:
+        status = fault.status
+        if status is Status.DISPUTED:
+            return _said("alert.disputed", quantity, fault)
+        if quantity is Quantity.SONDE_DEPTH_M:
+            return self._sonde(estimate, flying, status)
+        no_echo = fault.reading == 0 and TABLE[quantity].zero is Zero.NO_ECHO
+        key = alert.words.get(status, alert.lost if status in _ABSENT or no_echo else "alert.doubted")
+        if not key or (status in _ABSENT and status is not Status.ZERO and not fault.ever_good):
             return None
-        cause = {"cause_key": f"alert.sonde.{trouble}"}
-        if not self._flying:
-            return Message("alert.sonde", cause)
-        left_s = self._settings.without_sonde_s - (estimator.sonde.unbelieved_s(estimator.sonde_t) or 0.0)
-        return Message("alert.sonde.on_model", {**cause, "left_s": 30 * max(round(left_s / 30), 0)})
+        if quantity is Quantity.SPEED_THROUGH_WATER_M_S and estimate.ship.speed_source is None:
+            return Message("alert.lost.speed")
+        return _said(key, quantity, fault)
 
-    def _speed(self) -> Message | None:
-        motion = self._estimator.motion
-        if motion.source is None:
-            speeds = Quantity.SPEED_THROUGH_WATER_M_S, Quantity.SPEED_OVER_GROUND_M_S
-            heard = any(self._estimator.inputs.age_s(speed) is not None for speed in speeds)
-            return Message("alert.lost.speed") if heard else None
-        if motion.log_disbelieved:
-            return Message("alert.speed_log_wrong")
-        return self._lost("speed_log", (Quantity.SPEED_THROUGH_WATER_M_S,))
+    def _sonde(self, estimate: Estimate, flying: bool, status: Status) -> Message:
+        cause = "silent" if status in _ABSENT else "frozen" if status is Status.FROZEN else "false"
+        values = {"cause_key": f"alert.sonde.{cause}"}
+        if not flying or estimate.sonde.fix is None:
+            return Message("alert.sonde", values)
+        steps = max(round((self._settings.without_sonde_s - estimate.sonde.fix.age_s) / _TIME_LEFT_STEP_S), 0)
+        return Message("alert.sonde.on_model", {**values, "left_s": _TIME_LEFT_STEP_S * steps})
 
-    def _warps(self, quantities: tuple[Quantity, ...]) -> Message | None:
-        reset = self._estimator.winches.counter_reset
-        return Message("alert.counter_reset") if reset else self._lost("warp_length", quantities)
 
-    def _cells(self, quantities: tuple[Quantity, ...]) -> Message | None:
-        cells = self._estimator.cells
-        if self._estimator.stage.phase is not Phase.UNKNOWN and (cells.port.reads_zero or cells.starboard.reads_zero):
-            return Message("alert.load_cell_zero")
-        return self._lost("tension", quantities)
+def _said(key: str, quantity: Quantity, fault: Fault) -> Message:
+    words = {"quantity_key": f"quantity.{quantity}", "why_key": f"status.{fault.status}"}
+    return Message(key, {**words, "source": fault.source, "spare": fault.spare or ""})
 
-    def _typed(self) -> Message | None:
-        return Message("alert.warp_typed") if self._estimator.stage.warp_typed else None
 
-    def _model(self) -> Message | None:
-        estimator = self._estimator
-        explained = estimator.stage.warp_typed or estimator.stage.phase is not Phase.TOWING
-        unfit = estimator.fusion is not None and (not estimator.fusion.fits or estimator.fusion.far_out)
-        return Message("alert.model") if unfit and not explained else None
+def _nears_unsounded_ground(estimate: Estimate) -> bool:
+    profile = estimate.ground.profile
+    if profile is None or estimate.layback_m is None or Quantity.SEABED_DEPTH_M not in estimate.values:
+        return False
+    return estimate.net_place_m < profile.gap_ends_m

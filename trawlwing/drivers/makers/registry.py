@@ -80,7 +80,3 @@ def sentence_rank(quantity: Quantity, source: str) -> int:
         if re.match(f"(?:{pattern})(?:[/@]|$)", source):
             return -place
     return 0
-
-
-def is_second_best(quantity: Quantity, source: str) -> bool:
-    return sentence_rank(quantity, source) < (-1 if quantity is Quantity.SEABED_DEPTH_M else 0)

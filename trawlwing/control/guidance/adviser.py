@@ -1,0 +1,209 @@
+"""Tells the skipper what to do with the winch. It commands nothing.
+
+It says one thing at a time: a run is coming; start, to this length; so far to go; stop; wait for the gear. Once the
+winch is running the length stands, unless the order changes or the seabed makes it unsafe. Before that it changes only
+when the plan has changed a good deal. With wings at work it speaks only when they cannot reach or cannot clear.
+"""
+
+from dataclasses import dataclass, replace
+from math import inf
+from statistics import median
+
+import numpy as np
+
+from trawlwing.control.estimation.estimate import STEADY, Estimate
+from trawlwing.control.estimation.gear_state import Array
+from trawlwing.control.guidance.depth_controller import Guidance
+from trawlwing.control.guidance.forecast import STEPS, Forecast
+from trawlwing.control.guidance.what_if import CLOSE_ENOUGH_M, WARP_STEP_M, other_remedies, warp_for_depth_m
+from trawlwing.control.guidance.winch_planner import REST_S, WinchRun, WinchTask, plan_winch
+from trawlwing.control.guidance.winch_task import must_haul_slowly, winch_task
+from trawlwing.control.messages import Message
+from trawlwing.control.state import Advice, Phase, WinchInstruction, WinchStep
+
+_CAUTIOUS_SHARE = 0.8  # of the planned pay-out, while the model is unproven
+_STOP_EARLY_S, _AT_LENGTH_M = 1.5, 0.5  # a person and a winch take a moment to stop
+_STOP_SHOWN_S, _OVERRUN_S = 8.0, 40.0  # after the winch has stopped; and at most, for one that goes on
+_GIVEN_UP_S = 20.0  # a winch that stands so long short of its length was stopped on purpose
+_CHANGED_M, _CHANGED_SHARE, _UNWANTED_S = 10.0, 0.25, 20.0  # before advice that was given is changed, or withdrawn
+_DUE_S, _ANNOUNCED_S, _ANNOUNCED_STEP_S = 8.0, 180.0, 10.0
+_REACH_TOLERANCE_M, _REACH_TOLERANCE_MOUTHS = 3.0, 0.2
+_UNSAFE_M = 2.0  # below the floor
+
+
+@dataclass(slots=True)
+class _Run:
+    to_m: float
+    way: int  # 1 to pay out, -1 to haul
+    due_t: float
+    cautious: bool
+    slowly: bool = False
+    depth_m: float = 0.0  # the promise,
+    arrives_s: float = 0.0  # so long after the winch has stopped
+    others: tuple[Advice, ...] = ()
+    given: bool = False  # it is for now, and no longer only announced
+    begun: bool = False
+    wanted_t: float = 0.0
+
+
+class Adviser:
+    def __init__(self) -> None:
+        self.out_of_reach = False
+        self.path_m: Array | None = None  # if the advice is followed
+        self._run: _Run | None = None
+        self._done: _Run | None = None
+        self._done_t = self._winch_t = -inf
+        self._new_order = False
+
+    @property
+    def advised_m(self) -> float | None:
+        """The length that the winch is being run to, or has just been run to."""
+        run = self._run if self._run and self._run.given else self._done
+        return run.to_m if run else None
+
+    def begin(self) -> None:
+        """There is a new order, so nothing that was said before holds."""
+        self._run, self._new_order = None, True
+
+    def to_run_m(self, estimate: Estimate) -> float | None:
+        run, length_m = self._run, estimate.warps.length_m
+        return run.to_m - length_m if run and run.given and length_m is not None else None
+
+    def plan(self, estimate: Estimate, guidance: Guidance, steering: bool) -> None:
+        """Whenever the guidance is renewed. `steering` says that the wings are at work."""
+        t, warps, run = estimate.t, estimate.warps, self._run
+        self.path_m, self.out_of_reach = None, steering and self._is_out_of_reach(estimate, guidance)
+        if estimate.phase in (Phase.ON_DECK, Phase.SHOOTING) and (estimate.gear is None or warps.running):
+            self._plan_to_shoot(estimate, guidance)
+            return
+        unsafe = _is_unsafe(estimate, guidance)
+        wanted = unsafe or (guidance.reference is not None and (self.out_of_reach or not steering))
+        able = estimate.phase in STEADY and warps.heard and estimate.ship.speed_m_s and not estimate.loads.damage
+        earliest_s = 0.0 if unsafe or self._new_order else max(self._winch_t + REST_S - t, 0.0)
+        task = winch_task(estimate, guidance, steering, earliest_s) if able and (wanted or run) else None
+        if task is None or guidance.ahead is None:
+            self._run = None
+            return
+        if run and run.way > 0 and (unsafe or (not run.begun and run.given and not task.may_pay_out_now)):
+            run = self._run = None
+        # A winch that somebody is running unadvised is their business, unless it will ground the net.
+        if not (run and run.begun) and (not warps.running or unsafe or self._new_order):
+            self._reconsider(estimate, task, plan_winch(guidance.ahead, task) if wanted else None)
+        self._new_order = False
+        if self._run:
+            self._promise(estimate, guidance.ahead, task, self._run, steering)
+
+    def update(self, estimate: Estimate) -> tuple[tuple[Advice, ...], WinchInstruction | None]:
+        """At every tick, so that the countdown keeps up with the winch."""
+        t, warps, run = estimate.t, estimate.warps, self._run
+        if warps.running or warps.jumped_t == t:
+            self._winch_t = t
+        if run and run.given and warps.length_m is not None and estimate.phase is not Phase.ON_DECK:
+            run.begun = run.begun or (warps.payout_m_s * run.way > 0 and warps.running)
+            left_m = (run.to_m - warps.length_m) * run.way
+            if left_m <= max(_AT_LENGTH_M, _STOP_EARLY_S * warps.payout_m_s * run.way):
+                self._run, self._done, self._done_t = None, run, t
+            elif run.begun and t - self._winch_t > _GIVEN_UP_S:
+                self._run = None
+        if self._done and (t - self._winch_t > REST_S or estimate.phase not in (*STEADY, Phase.SHOOTING)):
+            self._done = None
+        if self._run and (self._run.given or not self._done):
+            return _words(estimate, self._run)
+        if done := self._done:
+            stopping = t - self._winch_t < _STOP_SHOWN_S and t - self._done_t < _OVERRUN_S
+            step = WinchStep.STOP if stopping else WinchStep.WAIT
+            message = Message(f"winch.{step}", {"to_m": done.to_m})
+            return (), WinchInstruction(step, done.to_m, 0.0, self._winch_t + REST_S - t, done.cautious, message)
+        return (), None
+
+    def _is_out_of_reach(self, estimate: Estimate, guidance: Guidance) -> bool:
+        reference, reach = guidance.reference, guidance.reach
+        if reference is None or reach is None:
+            return False
+        # The skipper's remedies take minutes, so go by what the net will meet by then, and never under a bank.
+        soon = STEPS // 2
+        target_m = min(median(reference.depth_m[:soon].tolist()), *reference.floor_m[:soon].tolist())
+        allowed_m = max(_REACH_TOLERANCE_M, _REACH_TOLERANCE_MOUTHS * estimate.mouth_height_m) / (1 + self.out_of_reach)
+        return not reach.depths_m[0] - allowed_m < target_m < reach.depths_m[-1] + allowed_m
+
+    def _plan_to_shoot(self, estimate: Estimate, guidance: Guidance) -> None:
+        run, reference = self._run, guidance.reference
+        if run and run.way > 0 and run.begun:
+            return
+        depth_m = float(np.median(reference.depth_m)) if reference else None
+        to_m = warp_for_depth_m(estimate, depth_m) if depth_m and not self._done else None
+        counted = estimate.warps.heard and not estimate.warp_typed
+        if (
+            depth_m
+            and to_m
+            and (estimate.phase is Phase.ON_DECK or (counted and to_m > (estimate.warps.length_m or 0)))
+        ):
+            self._run = _Run(to_m, 1, estimate.t, cautious=True, depth_m=depth_m, given=True)
+        else:
+            self._run = None
+
+    def _reconsider(self, estimate: Estimate, task: WinchTask, planned: WinchRun | None) -> None:
+        t, run, length_m = estimate.t, self._run, estimate.warps.length_m or 0.0
+        cautious = estimate.trusted_gear is None or estimate.fit.far_out or estimate.net is None
+        cautious = cautious or not estimate.sonde.good
+        change_m = 0.0
+        if planned and planned.in_s < _ANNOUNCED_S:
+            change_m = planned.change_m * (_CAUTIOUS_SHARE if cautious and planned.change_m > 0 else 1.0)
+        to_m = WARP_STEP_M * round((length_m + change_m) / WARP_STEP_M)
+        if to_m - length_m > task.room_m[1]:
+            to_m -= WARP_STEP_M
+        if planned is None or (to_m - length_m) * np.sign(change_m) < WARP_STEP_M / 2:
+            if run and (not run.given or t - run.wanted_t > _UNWANTED_S):
+                self._run = None
+            return
+        way, due = (1 if change_m > 0 else -1), planned.in_s < _DUE_S
+        if run is None or run.way != way or abs(to_m - run.to_m) > max(_CHANGED_M, _CHANGED_SHARE * abs(change_m)):
+            run = self._run = _Run(to_m, way, t, cautious)
+        if not run.given:
+            run.to_m, run.due_t, run.cautious = to_m, t + planned.in_s, cautious
+            run.given = due and (way < 0 or task.may_pay_out_now)
+        run.wanted_t = t
+
+    def _promise(self, estimate: Estimate, ahead: Forecast, task: WinchTask, run: _Run, steering: bool) -> None:
+        """The depth at which the net will settle, and when it will have come to stay within reach of it."""
+        effect, change_m = task.effects[run.way > 0], run.to_m - (estimate.warps.length_m or 0.0)
+        run_s, wait_s = max(change_m / effect.payout_m_s, 0.0), max(run.due_t - estimate.t, 0.0)
+        self.path_m = np.maximum(task.path_m + effect.run_m(ahead.lags, ahead.times_s - wait_s, run_s), 0.0)
+        if run.begun:
+            return
+        run.depth_m = task.settled_m + effect.per_warp * change_m
+        if steering:  # the wings take up the rest
+            run.depth_m = float(task.aim_m[-1])
+        away = np.flatnonzero(np.abs(self.path_m - run.depth_m) > max(CLOSE_ENOUGH_M, task.tolerance_m))
+        last = min(away[-1] + 1, STEPS) if len(away) else 0
+        run.arrives_s = max(float(ahead.times_s[last]) - wait_s - run_s, 0.0)
+        run.slowly = run.way < 0 and must_haul_slowly(estimate)
+        gear = estimate.trusted_gear
+        run.others = other_remedies(gear, run.depth_m, ahead.lag_s) if gear and run.given else ()
+
+
+def _is_unsafe(estimate: Estimate, guidance: Guidance) -> bool:
+    """As things are going, the net will be well below its floor, over ground that has been sounded."""
+    path_m = guidance.path_m
+    if path_m is None or estimate.net is None:
+        return False
+    return bool(((path_m > guidance.floor_m + _UNSAFE_M) & (guidance.places_m < estimate.ship.run_m)).any())
+
+
+def _words(estimate: Estimate, run: _Run) -> tuple[tuple[Advice, ...], WinchInstruction]:
+    warps, way = estimate.warps, "more" if run.way > 0 else "slowly" if run.slowly else "less"
+    change_m = run.to_m - (warps.length_m or 0.0)
+    run_s = abs(change_m) / warps.winch_m_s[run.way > 0]
+    values = {"to_m": run.to_m, "change_m": abs(change_m), "depth_m": run.depth_m, "in_s": run_s + run.arrives_s}
+    said = WinchInstruction(WinchStep.START, run.to_m, change_m, run_s, run.cautious, Message(f"winch.{way}", values))
+    if estimate.phase is Phase.ON_DECK:
+        return (), replace(said, step=WinchStep.SHOOT, message=Message("winch.shoot", values))
+    if not run.given:
+        in_s = _ANNOUNCED_STEP_S * max(round((run.due_t - estimate.t) / _ANNOUNCED_STEP_S), 1)
+        message = Message("winch.coming", {"run_key": f"winch.{way}", "to_m": run.to_m, "in_s": in_s})
+        return (), replace(said, step=WinchStep.COMING, in_s=in_s, message=message)
+    message = Message(f"advice.warp.{way}", values)
+    if run.cautious:
+        message = Message("advice.cautious", {"advice_key": message.key, **values})
+    advice = Advice("warp", change_m, run.depth_m, run_s + run.arrives_s, message)
+    return ((advice,), replace(said, step=WinchStep.RUNNING)) if run.begun else ((advice, *run.others), said)

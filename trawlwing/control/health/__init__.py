@@ -1,0 +1,1 @@
+"""Which readings to believe. Read `table`, then `source`, then `instruments`."""

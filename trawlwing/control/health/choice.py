@@ -1,0 +1,104 @@
+"""Which of a quantity's sources is in use. Each has been judged by itself before it comes here.
+
+The best-ranked good source is used, and keeps its place against its equals. When two good sources disagree for a
+while, the one that is safer to believe wins, and the other counts as disputed until they agree again.
+"""
+
+from dataclasses import dataclass, field
+from math import inf
+
+from trawlwing.control.health.source import Expect, Source
+from trawlwing.control.health.status import NO_OPINION, Status
+from trawlwing.control.health.table import Limits
+from trawlwing.control.readings import Origin, Reading
+from trawlwing.control.signals import Latch, turn_deg
+
+_MOST_SOURCES = 32
+_DISPUTE_S = 15.0  # to begin and to end
+_PLACING_SAMPLES = 60  # ticks in which the usual difference between two sensors on the gear is learned
+_AT_ONCE_S = 6.0  # values further apart in time are not compared
+_DISPUTE_LAPSES_S = 60.0  # after the winner has gone
+_SPARE_TOLD_S = 300.0
+
+
+@dataclass(slots=True)
+class _Comparison:
+    apart: Latch = field(default_factory=lambda: Latch(_DISPUTE_S, _DISPUTE_S))
+    samples: int = 0
+
+
+class Choice:
+    def __init__(self, limits: Limits, first: Source) -> None:
+        self.limits, self.sources = limits, [first]
+        self.chosen = first  # the last that was in use, if none is good now
+        self.switched = False  # at this tick
+        self._replaced: Source | None = None
+        self._replaced_t = -inf
+        self._comparisons: dict[frozenset[Source], _Comparison] = {}
+
+    @property
+    def disputed(self) -> bool:
+        return any(source.disputed for source in self.sources)
+
+    def replaced(self, t: float) -> Source | None:
+        """The source that failed a short while ago, and that a spare now stands in for."""
+        old = self._replaced
+        return old if old and t - self._replaced_t < _SPARE_TOLD_S and old.status(t) is not Status.GOOD else None
+
+    def accept(self) -> None:
+        """Takes the source in use at its word, or the disputed one if there is one."""
+        self.chosen = next((source for source in self.sources if source.disputed), self.chosen)
+        self.chosen.accept()
+
+    def enrol(self, reading: Reading, origin: Origin) -> tuple[Source, Source | None]:
+        """The new source, and the one that had to make room for it."""
+        dropped, chosen = None, self.chosen
+        if len(self.sources) >= _MOST_SOURCES:
+            dropped = min((old for old in self.sources if old is not chosen), key=lambda old: old.heard_t)
+            self.sources.remove(dropped)
+            self._comparisons = {pair: kept for pair, kept in self._comparisons.items() if dropped not in pair}
+        source = Source(reading, origin, self.limits)
+        # A sounder that is switched on when the other has failed must answer to the last good seabed too.
+        if self.limits.guards_seabed and source.gate and chosen.believed_t > -inf and reading.t > chosen.good_until_t:
+            source.gate.start_from(chosen.believed_t, chosen.value, chosen.first_t)
+        self.sources.append(source)
+        return source, dropped
+
+    def choose(self, t: float, expect: Expect) -> None:
+        old = self.chosen
+        good = [source for source in self.sources if t <= source.good_until_t]
+        if self.limits.agree_within < inf:
+            self._compare(t, good, expect)
+        best = max(good, key=lambda source: (not source.disputed, source.rank, source is old), default=old)
+        self.switched = best is not old and not best.disputed
+        if self.switched:
+            self.chosen = best
+            if old.believed_t > -inf and old.status(t) is not Status.GOOD:
+                self._replaced, self._replaced_t = old, t
+
+    def _compare(self, t: float, good: list[Source], expect: Expect) -> None:
+        chosen, limits = self.chosen, self.limits
+        if chosen not in good:
+            if t - chosen.good_until_t > _DISPUTE_LAPSES_S and not limits.guards_seabed:
+                for source in good:
+                    source.disputed = False
+            return
+        for spare in good:
+            if spare is chosen or abs(spare.believed_t - chosen.believed_t) > _AT_ONCE_S + spare.habits.period_s:
+                continue
+            ours, theirs = chosen.value + chosen.offset, spare.value + spare.offset
+            difference = turn_deg(ours, theirs) if limits.circular else theirs - ours
+            comparison = self._comparisons.setdefault(frozenset((chosen, spare)), _Comparison())
+            if limits.placed_apart and not (expect(chosen.quantity) or NO_OPINION).proven:
+                continue  # sensors on different parts of the gear keep their distance only in a steady tow
+            if comparison.samples < _PLACING_SAMPLES and abs(difference - spare.offset) < limits.placed_apart:
+                comparison.samples += 1
+                spare.offset -= difference / comparison.samples
+                continue
+            allowed = limits.agree_within + 2 * limits.share * min(abs(ours), abs(theirs))
+            was_apart = comparison.apart.on
+            if not comparison.apart.update(t, abs(difference) > allowed):
+                spare.disputed = False
+            # A sentence that only stands in for a better one cannot overrule it, and raises no dispute.
+            elif not was_apart and spare.origin.sentence_rank >= chosen.origin.sentence_rank:
+                (chosen if difference * limits.safer > 0 else spare).disputed = True
