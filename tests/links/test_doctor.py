@@ -51,6 +51,8 @@ def talking(adapter, data, baud):
     speeds = {getattr(termios, name): int(name[1:]) for name in dir(termios) if name[0] == "B" and name[1:].isdigit()}
 
     async def talk():
+        # A new pty is at 38400, and a burst made for that speed must not arrive after the port has been opened.
+        await until(lambda: termios.tcgetattr(adapter.slave)[4] != termios.B38400)
         while True:
             await adapter.write(as_heard(data, baud, speeds[termios.tcgetattr(adapter.slave)[4]]))
             await asyncio.sleep(0.03)

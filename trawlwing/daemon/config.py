@@ -21,7 +21,7 @@ from trawlwing.towlog.config import LogConfig
 from trawlwing.towlog.place import default_data_dir
 
 if TYPE_CHECKING:
-    from trawlwing.pipeline import Setup
+    from trawlwing.core import Setup
 
 FORMAT_VERSION = 1
 MOST_LINKS = 64
@@ -84,7 +84,7 @@ class Config(Section):
 
     def setup(self) -> "Setup":
         """Reads the rig and vessel files. What was learned is left for the caller to add."""
-        from trawlwing.pipeline import Setup  # slow to import, and most readers of a configuration need no core
+        from trawlwing.core import Setup  # slow to import, and most readers of a configuration need no core
 
         return Setup(
             rig=_load("rig", self.rig, Rig),

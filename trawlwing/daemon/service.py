@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from trawlwing.core import Core, Setup
 from trawlwing.daemon.clock import Clock
 from trawlwing.daemon.config import Config
 from trawlwing.daemon.faults import keep_running
@@ -22,7 +23,6 @@ from trawlwing.daemon.web.server import serving
 from trawlwing.daemon.wiring import Wiring
 from trawlwing.drivers.links.signalk import SignalKLink
 from trawlwing.errors import InputError
-from trawlwing.pipeline import Pipeline, Setup
 from trawlwing.towlog.logbook import Logbook
 from trawlwing.towlog.writer import LogWriter
 
@@ -56,8 +56,8 @@ async def running(config: Config, setup: Setup) -> AsyncIterator[Daemon]:
     notifier = Notifier()
     keeper = Keeper(config.data_dir, setup.rig)
     setup = setup.model_copy(update={"learned": keeper.learned})
-    pipeline, hub = Pipeline(setup), _new_hub(config, setup)
-    outputs = {"learning": partial(keeper.run, hub, pipeline.learned)}
+    core, hub = Core(setup), _new_hub(config, setup)
+    outputs = {"learning": partial(keeper.run, hub, core.learned)}
     if config.mqtt:
         from trawlwing.daemon.mqtt.client import MqttOutput  # most boats have no broker
 
@@ -68,13 +68,13 @@ async def running(config: Config, setup: Setup) -> AsyncIterator[Daemon]:
         clock = Clock(config.bench.clock_speed)
         log = hub.log = LogWriter(config.data_dir, config.log, setup, hub.name, lambda: clock.utc(clock.now()))
         stack.push_async_callback(asyncio.to_thread, log.close)
-        wiring = Wiring(config.links, clock, pipeline.intake, hub)
+        wiring = Wiring(config.links, clock, core.intake, hub)
         hub.link_health = wiring.health
         servers = _signal_k_outputs(hub, wiring, config.web)
         outputs |= {f"Signal K {name}": partial(server.run) for name, server in servers.items()}
         parts = outputs | {f"link {link.name}": partial(link.run) for link in wiring.links}
         tasks = {name: asyncio.create_task(keep_running(hub, name, run)) for name, run in parts.items()}
-        control = asyncio.create_task(ControlLoop(pipeline, clock, wiring, hub, log, notifier).run(keeper.events))
+        control = asyncio.create_task(ControlLoop(core, clock, wiring, hub, log, notifier).run(keeper.events))
         try:
             await asyncio.sleep(0)  # the first tick, so that whoever is told of the address finds a state there
             notifier.ready()
@@ -86,7 +86,7 @@ async def running(config: Config, setup: Setup) -> AsyncIterator[Daemon]:
             await _stop(tasks, servers)
             await asyncio.wait([control, *tasks.values()], timeout=_CLOSING_S)
             if sound:
-                await keeper.finish(pipeline.learned(), engaged=bool(hub.snapshot and hub.snapshot["engaged"]))
+                await keeper.finish(core.learned(), engaged=bool(hub.snapshot and hub.snapshot["engaged"]))
 
 
 def _signal_k_outputs(hub: Hub, wiring: Wiring, web: WebConfig) -> dict[str, SignalKOutput]:

@@ -66,7 +66,6 @@ class Survey:
         self._last_lines: dict[str, bytes] = {}
         self._opened: set[str] = set()
         self._working: dict[str, set[tuple[Quantity, str]]] = {name: set() for name in configs}
-        self._decoders = {name: Decoder(config.dialect()) for name, config in configs.items()}
         self._maps: dict[str, tuple[MapValue, ...]] = {}
         self._links = {
             name: self._link(name, config, find_bauds)
@@ -110,8 +109,7 @@ class Survey:
         is_first = line.link not in self._last_lines
         self._last_lines[line.link] = line.data
         if not (is_first and _is_damaged(line.data)):  # we may have come in halfway through it
-            self._intake.read(line.t, [line])
-            readings = self._decoders[line.link].decode(line.data, line.t)
+            readings = self._intake.read(line.t, [line])
             self._working[line.link] |= {(one.quantity, one.source) for one in readings if is_usable(*one[:2])}
 
     def _port(self, name: str, config: LinkConfig, health: LinkHealth) -> Port:
