@@ -55,6 +55,7 @@ def test_endless_new_devices_do_not_push_out_one_that_speaks():
 
 @pytest.mark.parametrize("texts", list(permutations(ITI)))
 def test_an_iti_that_writes_dollars_is_known_by_its_other_sentences(texts):
+    assert Quantity.SEABED_DEPTH_M not in {reading.quantity for reading in heard(map(wire, texts * 2))}
     last = {(reading.quantity, reading.source): reading for reading in heard(map(wire, texts * 2))}
     assert by_quantity(reading for reading in last.values() if reading.value is not None) == {
         "sonde_depth_m": 100,
@@ -75,7 +76,7 @@ def test_an_iti_that_writes_dollars_is_known_by_its_other_sentences(texts):
     ],
 )
 def test_a_ships_instruments_beside_an_iti_stay_the_ships(texts, dialect, quantity):
-    assert heard(map(wire, texts), **dialect)[-1].quantity == quantity
+    assert heard(map(wire, texts * 2), **dialect)[-1].quantity == quantity
 
 
 @pytest.mark.parametrize(

@@ -86,11 +86,22 @@ def _is_the_nets(fields: Fields, sheet: Sheet) -> bool:
     return sheet.met.isdisjoint(_ONLY_FROM_A_SHIP)
 
 
+def _is_first_and_like_an_itis(fields: Fields, sheet: Sheet) -> bool:
+    """Such a depth is skipped once. By the next, an ITI has sent its other sentences, and is known."""
+    like = fields[0] == "IIDBS" and not (sheet.checksummed or fields[1] or fields[2])
+    first = like and sheet.dialect.talker_ii == "auto" and "IIDBS skipped" not in sheet.memory
+    if first:
+        sheet.memory["IIDBS skipped"] = "yes"
+    return first
+
+
 def _ships_or_nets(kind: str, *ships_quantities: Quantity) -> Layout:
     ships, nets = standard.LAYOUTS[f"--{kind}"], _NETS[kind]
 
     def read(fields: Fields, sheet: Sheet) -> None:
         if not _is_the_nets(fields, sheet):
+            if _is_first_and_like_an_itis(fields, sheet):
+                return
             sheet.memory[fields[0]] = "the ship's"
             ships.read(fields, sheet)
             return
