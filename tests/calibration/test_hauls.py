@@ -147,3 +147,13 @@ def test_each_column_that_is_not_used_is_named(table, capsys):
     source = table([(*row, "x") for row in hauls(4)], "warp_m,speed_kn,depth_m,Wind,Tension (tons),")
     command.calibrate(source, speed_kn=3.0)
     assert "Columns not used: speed_kn, Wind, Tension (tons), column 6. A tension needs" in capsys.readouterr().out
+
+
+def test_units_in_a_row_of_their_own_or_after_the_numbers(table):
+    (plain,) = read_hauls(table([(200, 50, 3, 40)], "warp_fm,depth_m,speed_kn,tension_kn"))
+    rows = [("[fathoms]", "m", "kts", "kN"), ("200 fm", "50m", 3, "40 kN")]
+    assert read_hauls(table(rows, "Warp,Depth (m),Speed,Tension"))[0].observations == plain.observations
+    with pytest.raises(InputError, match="line 2: column tension_t cannot be read in kN"):
+        read_hauls(table(rows, "Warp,Depth (m),Speed,tension_t"))
+    with pytest.raises(InputError, match="'200 fm' in column warp_m is not a number"):
+        read_hauls(table(rows[1:], "warp_m,depth_m,speed_kn,tension_kn"))

@@ -23,6 +23,7 @@ _MOST_DOUBTS = 5.0
 _MOST_ROUNDS = 3
 _NOISE_SETTLED = 0.05  # a noise that changes by less than this share asks for no further round
 _COST_SETTLED = 0.01  # a step that gains less moves no figure by a tenth of its standard error
+_NUDGE = 1e-6
 _FIRST_SAMPLE = 100  # observations that bring the fit of a long table near its end at little cost
 _NORMAL_MEDIAN = 0.6745  # the median miss, in standard deviations
 
@@ -114,6 +115,11 @@ def _solve(rig: Rig, knobs: Sequence[_Knob], observations: Sequence[Observation]
         depths_m, tensions = misses(*doubts.tolist())
         return np.concatenate((depths_m / depth_noise_m, tensions / tension_noise, doubts))
 
+    def jacobian(doubts: Vector, *noises: float) -> Vector:
+        """SciPy's own differences cost more than the physics of a short table."""
+        moved = np.array([residuals(each, *noises) for each in doubts + _NUDGE * np.eye(len(doubts))])
+        return np.asarray((moved - residuals(doubts, *noises)).T / _NUDGE)
+
     def noises_at(doubts: Vector) -> tuple[float, float]:
         depths_m, tensions = misses(*doubts.tolist())
         return _noise(depths_m, _LEAST_DEPTH_NOISE_M), _noise(tensions, _LEAST_TENSION_NOISE)
@@ -123,6 +129,7 @@ def _solve(rig: Rig, knobs: Sequence[_Knob], observations: Sequence[Observation]
         solved = least_squares(
             residuals,
             doubts,
+            jacobian,
             args=noises,
             bounds=(-_MOST_DOUBTS, _MOST_DOUBTS),
             loss="huber",
@@ -130,7 +137,7 @@ def _solve(rig: Rig, knobs: Sequence[_Knob], observations: Sequence[Observation]
             ftol=_COST_SETTLED / len(observations),
         )
         doubts = solved.x
-        if np.allclose(noises_at(doubts), noises, rtol=_NOISE_SETTLED, atol=0):
+        if all(abs(new / old - 1) < _NOISE_SETTLED for new, old in zip(noises_at(doubts), noises, strict=True)):
             break
     return _Solution(doubts, np.asarray(solved.jac), misses(*doubts.tolist())[1])
 
@@ -178,7 +185,7 @@ def _misses(rig: Rig, observations: Sequence[Observation]) -> tuple[Vector, Vect
 
 
 def _noise(misses: Vector, least: float) -> float:
-    return max(least, float(np.median(np.abs(misses))) / _NORMAL_MEDIAN) if len(misses) else least
+    return max(least, median(np.abs(misses).tolist()) / _NORMAL_MEDIAN) if len(misses) else least
 
 
 def _rounded(value: float) -> float:

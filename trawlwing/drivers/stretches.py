@@ -148,6 +148,7 @@ class Period:
         self.stretches = sorted(stretches, key=lambda stretch: stretch.span_s)
         self.start_utc_s = self.stretches[0].span_s[0]
         self.end_utc_s = max(stretch.span_s[1] for stretch in self.stretches)
+        self.line_count = sum(stretch.lines for stretch in self.stretches)
         self._links: dict[str, list[Stretch]] = {}
         for stretch in self.stretches:
             continued = [link for link, earlier in self._links.items() if stretch.continues(earlier[-1])]

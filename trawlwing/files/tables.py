@@ -6,13 +6,14 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property, partial
-from itertools import chain, islice
+from itertools import chain, islice, pairwise, repeat
 from pathlib import Path
 from typing import NamedTuple
 
 from trawlwing.errors import InputError
 from trawlwing.files.numerals import Numerals
 from trawlwing.files.text import read_text
+from trawlwing.files.unit_words import is_in, unit_of, without_unit
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_ROWS = 30
@@ -71,6 +72,8 @@ class Table:
             return self._numerals.parse(row.cells[index])
         except ValueError as error:
             column, cell = self.header.cells[index].strip(), row.cells[index].strip()
+            with suppress(ValueError):
+                return self._numerals.parse(without_unit(cell, self.columns[index]))
             raise self.error(row, f"{cell[:40]!r} in column {column} {error}") from None
 
     def error(self, row: Row, problem: str) -> InputError:
@@ -108,10 +111,13 @@ def read_table(
     declared = re.match(r'"?sep=(.)"?\s*\n', text, re.IGNORECASE)
     tried: list[list[str]] = []
     for separator in declared[1] if declared else _SEPARATORS:
-        for row in _candidates(_rows(text, separator, str(path))):
-            columns = [spellings.get(name.replace("_", ""), name) for name in map(column_name, row.cells)]
+        for row, below in pairwise([*_candidates(_rows(text, separator, str(path))), Row(0, [])]):
+            units = _units_in(below)
+            columns = [_named(*each, spellings) for each in zip(row.cells, chain(units, repeat("")), strict=False)]
             if not _lacking(wanted, list(map(stands_for, columns))):
-                body = partial(_body, text, separator, row, str(path))
+                if units:
+                    _check_units(row, below, columns, spellings, str(path))
+                body = partial(_body, text, separator, row, (below if units else row).line, str(path))
                 if next(body(), None) is None:
                     raise InputError(f"{path} has a header and no rows")
                 return Table(str(path), row, columns, body, separator)
@@ -122,6 +128,23 @@ def read_table(
     lacking, nearest = min(lacks, key=lambda each: (len(each[0]), -len(each[1])))
     found = ", ".join(column[:30] for column in nearest[:12])
     raise InputError(f"{path} needs a header row with {'; '.join(lacking)}. Found: {found}")
+
+
+def _units_in(row: Row) -> list[str]:
+    """Empty unless it is a row of units."""
+    units = [unit_of(cell) for cell in row.cells]
+    return [unit or "" for unit in units] if any(units) and None not in units else []
+
+
+def _named(heading: str, unit: str, spellings: Mapping[str, str]) -> str:
+    name = column_name(heading)
+    return spellings.get(f"{name}{unit}".replace("_", "")) or spellings.get(name.replace("_", ""), name)
+
+
+def _check_units(header: Row, below: Row, columns: Sequence[str], spellings: Mapping[str, str], name: str) -> None:
+    for heading, cell, column in zip(header.cells, below.cells, columns, strict=False):
+        if (unit := unit_of(cell)) and column in spellings.values() and not is_in(column, unit):
+            raise InputError(f"{name}, line {below.line}: column {heading.strip()} cannot be read in {cell.strip()}")
 
 
 def _candidates(rows: Iterator[Row]) -> Iterator[Row]:
@@ -150,10 +173,10 @@ def _rows(text: str, separator: str, name: str) -> Iterator[Row]:
     raise InputError(f"{name}, line {line}: a quote is not closed, or a cell is far too long")
 
 
-def _body(text: str, separator: str, header: Row, name: str) -> Iterator[Row]:
+def _body(text: str, separator: str, header: Row, after_line: int, name: str) -> Iterator[Row]:
     width = len(header.cells)
     for row in _rows(text, separator, name):
-        if row.line <= header.line or row.cells == header.cells or _NOT_DATA.fullmatch(row.cells[0].strip()):
+        if row.line <= after_line or row.cells == header.cells or _NOT_DATA.fullmatch(row.cells[0].strip()):
             continue
         if any(map(str.strip, row.cells[width:])):
             raise InputError(

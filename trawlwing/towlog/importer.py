@@ -41,24 +41,27 @@ class Imported(NamedTuple):
 
 
 def import_tows(
-    book: Logbook, stretches: Sequence[Stretch], setup: Setup, vessel: str | None, advance: Callable[[int], None]
+    book: Logbook, stretches: Sequence[Stretch], setup: Setup, vessel: str | None, advance: Callable[[float], None]
 ) -> Iterator[Imported]:
-    """Each tow is on disk when it is given. `advance` is told of the lines as they are played."""
+    """Each tow is on disk when it is given. `advance` is told how many of the recordings' lines have been played."""
     book.create()
     for own in periods(stretches, SILENT_FOR_S):
         period = Period([*own.stretches, *_adjoining(book, own, vessel)])
+        own_share = own.line_count / period.line_count
         with closing(Transcript(None, period, setup, vessel)) as transcript:
-            for tow in _final_tows(transcript, period, setup, advance):
+            for tow in _final_tows(transcript, period, setup, advance, own_share):
                 span_s = utc_seconds(tow["started_utc"]), utc_seconds(tow["last_utc"])
                 if own.files(*span_s):
                     yield _adopt(book, transcript.store.db, tow, files_text(period.files(*span_s)))
 
 
-def _final_tows(transcript: Transcript, period: Period, setup: Setup, advance: Callable[[int], None]) -> Iterator[Row]:
+def _final_tows(
+    transcript: Transcript, period: Period, setup: Setup, advance: Callable[[float], None], own_share: float
+) -> Iterator[Row]:
     db, done = transcript.store.db, 0
     query = "SELECT * FROM tows WHERE id > ? AND ended_by IS NOT NULL AND last_utc < ? ORDER BY id"
     for played in play(period, setup):
-        advance(len(played.lines))
+        advance(own_share * len(played.lines))
         if transcript.add(played):
             for tow in db.execute(query, (done, utc_text(played.utc_s - LONGEST_DISPROOF_S))).fetchall():
                 done = tow["id"]

@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from trawlwing.errors import InputError
@@ -43,6 +43,10 @@ class Draft:
 
     def copy(self) -> "Draft":
         return replace(self, tally=self.tally.copy(), settled=self.settled.copy())
+
+    def stored(self) -> Row:
+        """For JSON. `asdict` would copy every number, with each commit."""
+        return vars(self) | {"tally": vars(self.tally), "settled": vars(self.settled)}
 
     def settle(self, shown: Shown) -> None:
         self._add_depths(self.settled, shown)
@@ -120,13 +124,13 @@ class Tracker:
 
     def memory(self) -> Row:
         return {
-            "tow": self._tow and asdict(self._tow),
-            "when_last_wet": self._when_last_wet and asdict(self._when_last_wet),
+            "tow": self._tow and self._tow.stored(),
+            "when_last_wet": self._when_last_wet and self._when_last_wet.stored(),
             "before": self._before,
             "ended_by_hand": self._ended_by_hand,
             "unseen_s": self._unseen_s,
             "on_deck_s": self._on_deck_s,
-            "revisable": [asdict(draft) for draft in self._revisable],
+            "revisable": [draft.stored() for draft in self._revisable],
             "recent_from": self.recent_from,
         }
 
