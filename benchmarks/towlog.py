@@ -18,8 +18,8 @@ from pathlib import Path
 from statistics import mean, median
 
 from trawlwing.control.orders import Mode, ModeOrder
+from trawlwing.core import Core, Setup
 from trawlwing.drivers.wing_protocol import command_sentence
-from trawlwing.pipeline import Pipeline, Setup
 from trawlwing.simulator.scenario import load_scenario
 from trawlwing.simulator.trawler import Trawler
 from trawlwing.towlog.config import LogConfig
@@ -36,12 +36,12 @@ def flown(seconds):
     """Other boats' lines, on links of their own, bring the load up to the rate and are as hard to compress."""
     boat, *others = (Trawler(load_scenario("demo", seed=seed)) for seed in (1, 2, 3))
     setup = Setup(rig=boat.scenario.rig, vessel=boat.vessel, links=boat.links)
-    pipeline = Pipeline(setup)
+    core = Core(setup)
 
     def ticks():
         for second in range(seconds):
             lines, orders = boat.step(), [ModeOrder(mode=Mode.SCHOOL)] if second == 60 else []
-            tick = pipeline.tick(boat.t, lines, orders)
+            tick = core.tick(boat.t, lines, orders)
             if tick.command:
                 boat.hear(command_sentence(tick.command))
             for number, other in enumerate(others):

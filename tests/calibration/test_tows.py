@@ -7,7 +7,7 @@ from tests.towlog.bridge import ON_DECK, Bridge, simulate
 from trawlwing.calibration.outcome import calibrate
 from trawlwing.calibration.stretches import read_tows, steady_stretches
 from trawlwing.control.physics.balance import steady_state
-from trawlwing.pipeline import Setup
+from trawlwing.core import Setup
 from trawlwing.towlog.logbook import Logbook
 
 

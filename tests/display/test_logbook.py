@@ -7,8 +7,8 @@ import itertools
 import pytest
 
 from tests.display.bench import bench
+from trawlwing.core import Core, Setup
 from trawlwing.daemon.web import tows
-from trawlwing.pipeline import Pipeline, Setup
 from trawlwing.towlog.config import LogConfig
 from trawlwing.towlog.writer import LogWriter
 
@@ -16,9 +16,9 @@ from trawlwing.towlog.writer import LogWriter
 @pytest.fixture
 async def boat(tmp_path):
     async def keep_logging():
-        pipeline = Pipeline(Setup())
+        core = Core(Setup())
         for t in itertools.count(1.0):
-            log.record(t, [], [], [], pipeline.tick(t, []))
+            log.record(t, [], [], [], core.tick(t, []))
             await asyncio.sleep(0.1)
 
     with LogWriter(tmp_path, LogConfig(), Setup(), vessel="Sea Star") as log:

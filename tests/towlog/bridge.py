@@ -7,10 +7,10 @@ from types import SimpleNamespace
 
 from trawlwing.control.orders import Answer
 from trawlwing.control.state import Phase, State
+from trawlwing.core import Core, Setup, Tick
 from trawlwing.drivers.lines import RawLine
 from trawlwing.drivers.wing_protocol import command_sentence
 from trawlwing.monitors.report import Report
-from trawlwing.pipeline import Pipeline, Setup, Tick
 from trawlwing.simulator.scenario import load_scenario
 from trawlwing.simulator.trawler import Trawler
 from trawlwing.towlog.config import LogConfig
@@ -77,17 +77,17 @@ def simulate(folder, scenario, seconds, orders=None, meddle=None, vessel=None, u
     """Closed loop. Ticks are uneven, as the daemon's are; `orders` maps a second to one."""
     boat, commands = Trawler(load_scenario(scenario) if isinstance(scenario, str) else scenario), []
     setup = Setup(rig=boat.scenario.rig, vessel=boat.vessel, links=boat.links, learned=learned)
-    pipeline = Pipeline(setup)
+    core = Core(setup)
     with LogWriter(folder, LogConfig(), setup, vessel, lambda: utc_s + boat.t) as log:
         for second in range(seconds):
             lines, t = boat.step(), boat.t + second % 7 / 300
             given = [*boat.orders, *([orders[second]] if second in (orders or {}) else [])]
             conditions = (meddle and meddle(second, boat)) or []
-            tick = pipeline.tick(t, lines, given, conditions)
+            tick = core.tick(t, lines, given, conditions)
             log.record(t, lines, [(order, "web 127.0.0.1") for order in given], conditions, tick)
             if tick.command:
                 boat.hear(command_sentence(tick.command))
                 commands.append(tick.command)
             until(lambda: log.waiting_bytes < 2e6)
         until(lambda: not log.waiting_bytes)
-    return SimpleNamespace(commands=commands, learned=pipeline.learned())
+    return SimpleNamespace(commands=commands, learned=core.learned())

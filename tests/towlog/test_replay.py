@@ -20,10 +20,10 @@ from trawlwing.control.alerts import Condition, Priority
 from trawlwing.control.messages import Message
 from trawlwing.control.orders import AlertOrder, ModeOrder
 from trawlwing.control.readings import Quantity
+from trawlwing.core import Core
 from trawlwing.drivers.intake import LinkHealth
 from trawlwing.drivers.links.base import LinkStatus
 from trawlwing.errors import InputError
-from trawlwing.pipeline import Pipeline
 from trawlwing.simulator.scenario import Change
 from trawlwing.towlog import playback
 from trawlwing.towlog.logbook import Logbook
@@ -95,12 +95,12 @@ def test_a_difference_is_found_at_its_tick(copy):
 
 
 def test_a_change_in_the_last_bit_of_a_command_is_a_difference(flown, monkeypatch):
-    def nudged(self, *inputs, honest=Pipeline.tick):
+    def nudged(self, *inputs, honest=Core.tick):
         tick = honest(self, *inputs)
         command = tick.command and tick.command._replace(port_deg=nextafter(tick.command.port_deg, 99))
         return tick._replace(command=command)
 
-    monkeypatch.setattr(Pipeline, "tick", nudged)
+    monkeypatch.setattr(Core, "tick", nudged)
     (run,) = json.loads(replay(flown[0], "--run", 2, "--json").stdout)["runs"]
     assert (run["outcome"], run["commands"]) == ("different", 0)
 

@@ -12,6 +12,7 @@ from trawlwing.control.alerts import Alert, AlertState, Priority
 from trawlwing.control.messages import Message
 from trawlwing.control.orders import AlertOrder, Answer, ModeOrder
 from trawlwing.control.state import WingCommand
+from trawlwing.core import Setup
 from trawlwing.drivers.lines import RawLine
 from trawlwing.errors import InputError
 from trawlwing.monitors.report import Report
@@ -186,3 +187,15 @@ def test_a_folder_with_awkward_characters_in_its_name(tmp_path):
     with Bridge(tmp_path / "배 #1?mode=memory 50%") as bridge:
         bridge.whole_tow()
     assert len(Logbook(bridge.book.path.parent.rename(tmp_path / "plain")).tows()) == 1
+
+
+def test_a_new_run_follows_without_waiting_and_starts_its_own_tow(tmp_path):
+    with Bridge(tmp_path) as bridge:
+        bridge.run(30, **TOWING)
+        bridge.log = bridge.log.next_run(Setup())
+        bridge.run(20, **TOWING)
+    assert [(tow["first_tick"], tow["last_tick"], tow["ended_by"]) for tow in bridge.book.tows()] == [
+        (31, 50, None),
+        (1, 30, "gear on deck"),
+    ]
+    assert len(bridge.book.runs()) == 2

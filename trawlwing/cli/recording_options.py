@@ -11,10 +11,10 @@ from trawlwing.errors import InputError
 from trawlwing.files.dates import DateOrder
 
 if TYPE_CHECKING:
+    from trawlwing.core import Setup
     from trawlwing.daemon.config import Config
     from trawlwing.drivers.dialect import Dialect
     from trawlwing.drivers.stretches import Surveyor
-    from trawlwing.pipeline import Setup
 
 RigFile = Annotated[Path | None, typer.Option(metavar="FILE", help="The rig that the recordings were made with.")]
 Date = Annotated[
@@ -44,8 +44,8 @@ def surveyor_for(date: str | None, order: DateOrder | None) -> "Surveyor":
 
 def setup_for(config: "Config | None", rig_file: Path | None) -> "Setup":
     from trawlwing.control.rig import Rig
+    from trawlwing.core import Setup
     from trawlwing.files.toml import load_toml
-    from trawlwing.pipeline import Setup
 
     setup = config.setup() if config else Setup()
     return setup.model_copy(update={"rig": load_toml(rig_file, Rig)}) if rig_file else setup

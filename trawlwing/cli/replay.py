@@ -15,8 +15,8 @@ from trawlwing.cli.recording_options import Date, Order, RigFile, dialect_for, s
 from trawlwing.errors import InputError
 
 if TYPE_CHECKING:
+    from trawlwing.core import Setup
     from trawlwing.drivers.stretches import Stretch, Surveyor
-    from trawlwing.pipeline import Setup
     from trawlwing.towlog.playback import Playback, Played
 
 app = new_app()

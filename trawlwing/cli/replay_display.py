@@ -58,5 +58,5 @@ async def _feed(hub: Hub, ticks: Ticks, pace: Pace) -> None:
 
 def _link_health(played: Played) -> list[Json]:
     recorded = {"port": "replay", **asdict(LinkStatus(up=True))}
-    health = played.pipeline.intake.health(played.tick.state.t)
+    health = played.core.intake.health(played.tick.state.t)
     return [{"name": name, **recorded, **asdict(link)} for name, link in health.items()]

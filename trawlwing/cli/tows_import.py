@@ -8,9 +8,9 @@ from pathlib import Path
 
 from trawlwing.cli.progress import progress_bar
 from trawlwing.cli.recording_options import dialect_for
+from trawlwing.core import Setup
 from trawlwing.drivers.stretches import Stretch, Surveyor
 from trawlwing.errors import InputError
-from trawlwing.pipeline import Setup
 from trawlwing.towlog.config import LogConfig
 from trawlwing.towlog.database import is_database
 from trawlwing.towlog.importer import import_tows

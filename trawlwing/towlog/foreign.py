@@ -1,4 +1,4 @@
-"""Playing another program's recordings through the pipeline, and keeping them as a log of ours."""
+"""Playing another program's recordings through the core, and keeping them as a log of ours."""
 
 import shlex
 import sqlite3
@@ -10,10 +10,10 @@ from pathlib import Path
 
 from trawlwing.control.alerts import AlertState
 from trawlwing.control.orders import AlertOrder, Order
+from trawlwing.core import Core, Setup
 from trawlwing.drivers.lines import RawLine
 from trawlwing.drivers.stretches import Period, Stretch, periods
 from trawlwing.errors import InputError
-from trawlwing.pipeline import Pipeline, Setup
 from trawlwing.towlog.blocks import Row
 from trawlwing.towlog.config import LogConfig
 from trawlwing.towlog.database import FILE_NAME, utc_text
@@ -32,13 +32,13 @@ _KEEP_ALL = LogConfig(max_raw_mb=1e6, max_states_mb=1e6)
 
 
 def play(period: Period, setup: Setup, from_t: float = 0.0) -> Iterator[Played]:
-    """In standby, on a new pipeline. Nobody is there to acknowledge an alert whose cause has gone, so this does."""
-    pipeline = Pipeline(_with_links(setup, period))
+    """In standby, on a new core. Nobody is there to acknowledge an alert whose cause has gone, so this does."""
+    core = Core(_with_links(setup, period))
     orders: list[Order] = []
     for into_s, heard in _ticks(period.lines()):
         lines = [line._replace(t=from_t + line.t) for line in heard] if from_t else heard
-        tick = pipeline.tick(from_t + into_s, lines, orders)
-        yield Played(period.start_utc_s + into_s, lines, orders, tick, pipeline)
+        tick = core.tick(from_t + into_s, lines, orders)
+        yield Played(period.start_utc_s + into_s, lines, orders, tick, core)
         gone = (alert.id for alert in tick.state.alerts if alert.state is AlertState.RECTIFIED)
         orders = [AlertOrder(action="acknowledge", alert=alert_id) for alert_id in gone]
 
@@ -74,7 +74,7 @@ class Transcript:
     def finish(self) -> None:
         self._write()
         with self._explained():
-            self.store.end_recording(_why_it_ends(self._period))
+            self.store.finish_tow(_why_it_ends(self._period))
             self.store.pack()
 
     def close(self) -> None:
@@ -141,7 +141,7 @@ class Recordings:
             row = state_row(_record(recorder, played)[0], self._counts["ticks"], self.setup.rig)
             self._counts["ticks_with_net_depth"] -= tracker.step(row, restarted=False)
             yield played
-        tracker.end_recording(_why_it_ends(period))
+        tracker.finish_tow(_why_it_ends(period))
         self._duration_s += utc_s - period.start_utc_s
         for tow in tracker.tows():
             self._tows.append(

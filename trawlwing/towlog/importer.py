@@ -14,8 +14,8 @@ from contextlib import closing
 from functools import partial
 from typing import Literal, NamedTuple
 
+from trawlwing.core import Setup
 from trawlwing.drivers.stretches import Period, Stretch, kind_of, periods
-from trawlwing.pipeline import Setup
 from trawlwing.towlog.blocks import Row, Table, packed, read_blocks, to_json
 from trawlwing.towlog.database import utc_seconds, utc_text
 from trawlwing.towlog.disproof import LONGEST_DISPROOF_S

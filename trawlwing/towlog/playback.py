@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
 from trawlwing.control.orders import Order
+from trawlwing.core import Core, Setup, Tick
 from trawlwing.drivers.lines import RawLine
-from trawlwing.pipeline import Pipeline, Setup, Tick
 from trawlwing.snapshot import snapshot
 from trawlwing.towlog.blocks import Row
 from trawlwing.towlog.tally import MAX_TICK_S
@@ -17,7 +17,7 @@ class Played(NamedTuple):
     lines: list[RawLine]
     orders: list[Order]
     tick: Tick
-    pipeline: Pipeline
+    core: Core
 
 
 class Playback(Protocol):

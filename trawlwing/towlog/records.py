@@ -1,4 +1,4 @@
-"""From what the pipeline took and gave at a tick to rows of the log, and back for a replay."""
+"""From what the core took and gave at a tick to rows of the log, and back for a replay."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,9 +16,9 @@ from trawlwing.monitors.power import swept_mouth_m2
 from trawlwing.towlog.blocks import Row, to_json
 
 if TYPE_CHECKING:
-    from trawlwing.pipeline import Tick
+    from trawlwing.core import Tick
 
-_NOT_SCALARS = frozenset({"order", "cannot_engage", "advice", "alerts", "outlook"})
+_NOT_SCALARS = frozenset({"order", "cannot_engage", "advice", "winch", "alerts", "outlook"})
 
 
 class Entry(NamedTuple):
@@ -27,7 +27,7 @@ class Entry(NamedTuple):
     count_in_run: int
     utc_s: float
     t: float
-    tick: "Tick | None"  # None if the pipeline raised
+    tick: "Tick | None"  # None if the core raised
     lines: Sequence[RawLine]
     orders: int
     conditions: Sequence[Condition]

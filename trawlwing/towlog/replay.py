@@ -1,4 +1,4 @@
-"""Playing our own log through the pipeline again, and checking that it does what it did."""
+"""Playing our own log through the core again, and checking that it does what it did."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,9 +9,9 @@ from typing import Literal
 from pydantic import ValidationError
 
 from trawlwing.control.orders import Order, parse_order
+from trawlwing.core import Core, Setup, Tick
 from trawlwing.drivers.lines import RawLine
 from trawlwing.errors import InputError
-from trawlwing.pipeline import Pipeline, Setup, Tick
 from trawlwing.towlog.blocks import Row
 from trawlwing.towlog.logbook import Logbook
 from trawlwing.towlog.playback import Played
@@ -74,10 +74,10 @@ def setup_of(run: Row) -> Setup:
 
 
 class _RunReplay:
-    """The pipeline remembers all that it has heard, so a run is played from its start whatever part is wanted."""
+    """The core remembers all that it has heard, so a run is played from its start whatever part is wanted."""
 
     def __init__(self, book: Logbook, run: Row, wanted: Row) -> None:
-        self._pipeline = Pipeline(setup_of(run))
+        self._core = Core(setup_of(run))
         self._book, self._shown_from = book, wanted["first_tick"]
         self._span = {"first_tick": run["first_tick"], "last_tick": min(run["last_tick"], wanted["last_tick"])}
         # An imported run is cut from a longer recording, which the core had heard and this replay has not.
@@ -85,17 +85,17 @@ class _RunReplay:
         self.verdict = Verdict(run["id"], run["release"], self._span["last_tick"] - run["first_tick"] + 1)
 
     def __iter__(self) -> Iterator[Played | None]:
-        """None for a tick that is only played to reach the wanted part, or in which the pipeline fails."""
+        """None for a tick that is only played to reach the wanted part, or in which the core fails."""
         for row, lines, orders in self._inputs():
             tick, failure = None, None
             try:
-                tick = self._pipeline.tick(row["t"], lines, orders, conditions_of(row))
+                tick = self._core.tick(row["t"], lines, orders, conditions_of(row))
             except Exception as error:  # the daemon outlives these, and logs them, so they are compared too
                 failure = repr(error)
             if self.verdict.outcome == "exact":
                 self._compare(row, tick, failure)
             yield (
-                Played(row["utc_s"], lines, orders, tick, self._pipeline)
+                Played(row["utc_s"], lines, orders, tick, self._core)
                 if tick and row["tick"] >= self._shown_from
                 else None
             )

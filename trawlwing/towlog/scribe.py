@@ -38,7 +38,7 @@ class _ReplacedError(Exception):
 
 
 class Scribe(threading.Thread):
-    def __init__(self, folder: Path, config: LogConfig, run: Run, backlog: Backlog) -> None:
+    def __init__(self, folder: Path, config: LogConfig, run: Run, backlog: Backlog, after: "Scribe | None") -> None:
         super().__init__(name="towlog", daemon=True)
         self._path, self._config, self._run, self._backlog = folder / FILE_NAME, config, run, backlog
         self.wake, self.closing = threading.Event(), threading.Event()
@@ -50,6 +50,7 @@ class Scribe(threading.Thread):
         self._notices: deque[Condition] = deque(maxlen=2)
         self._failed_at = self._set_aside_at = -inf
         self._busy_since = inf
+        self._after, self._ends_tow = after, False
 
     def conditions(self) -> list[Condition]:
         stalled = time.monotonic() - self._busy_since > STALLED_S
@@ -66,7 +67,17 @@ class Scribe(threading.Thread):
             self.wake.set()
         return future
 
+    def stop(self, end_tow: bool = False) -> None:
+        """It writes what is waiting, and then ends."""
+        self._ends_tow |= end_tow
+        self.closing.set()
+        self.wake.set()
+
     def run(self) -> None:
+        if self._after:
+            self._busy_since = time.monotonic()
+            self._after.join()
+            self._inode, self._after = self._after._inode, None
         last_round = False
         while not last_round:
             self.wake.clear()
@@ -93,6 +104,8 @@ class Scribe(threading.Thread):
         for _ in range(asked):
             self._serve(store, *self._requests.popleft())
         if last_round:
+            if self._ends_tow:
+                store.finish_tow("gear on deck")
             store.pack()
 
     def _write(self, store: Store, batch: Batch) -> None:

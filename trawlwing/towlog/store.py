@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from trawlwing import __version__
-from trawlwing.pipeline import Setup
+from trawlwing.core import Setup
 from trawlwing.towlog.blocks import BlockWriter, Row, read_rows, to_json
 from trawlwing.towlog.config import LogConfig
 from trawlwing.towlog.database import open_scratch, open_to_write, transaction, utc_text
@@ -21,7 +21,7 @@ _SPARE_PAGES = 2000  # free pages beyond these go back to the disk, as after the
 
 @dataclass(frozen=True)
 class Run:
-    """One life of the pipeline. A replay needs it whole, from its first tick."""
+    """One life of the core. A replay needs it whole, from its first tick."""
 
     started_utc_s: float
     vessel: str | None
@@ -80,9 +80,9 @@ class Store:
             change(self._tracker)
             return self._save_tows()[-1]
 
-    def end_recording(self, why: str) -> None:
+    def finish_tow(self, why: str) -> None:
         with transaction(self._db):
-            self._tracker.end_recording(why)
+            self._tracker.finish_tow(why)
             self._save_tows()
 
     def pack(self) -> None:

@@ -176,7 +176,7 @@ class Tracker:
         self._end(f"hand: {origin}")
         self._ended_by_hand = True
 
-    def end_recording(self, why: str) -> None:
+    def finish_tow(self, why: str) -> None:
         self._end(why)
 
     def _review_depths(self, row: Row, step_s: float, restarted: bool) -> int:

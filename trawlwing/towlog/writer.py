@@ -8,8 +8,8 @@ from typing import Self
 
 from trawlwing.control.alerts import Condition
 from trawlwing.control.orders import Order
+from trawlwing.core import Setup, Tick
 from trawlwing.drivers.lines import RawLine
-from trawlwing.pipeline import Setup, Tick
 from trawlwing.towlog.backlog import Backlog
 from trawlwing.towlog.config import LogConfig
 from trawlwing.towlog.records import Recorder
@@ -18,7 +18,7 @@ from trawlwing.towlog.store import Run
 
 
 class LogWriter:
-    """Logs one life of one pipeline. The caller sees to it that a folder has only one writer.
+    """Logs one life of one core. The caller sees to it that a folder has only one writer.
 
     No method but `close` waits for the disk, and none raises for its faults: they come out of `conditions`.
     """
@@ -30,11 +30,14 @@ class LogWriter:
         setup: Setup,
         vessel: str | None = None,
         utc_clock: Callable[[], float] = time.time,
+        after: "LogWriter | None" = None,
     ) -> None:
-        self._utc_clock = utc_clock
+        """`after` is a writer that is closing. This one queues at once, and opens the file when that one has done."""
+        self._data_dir, self._config, self._vessel, self._utc_clock = data_dir, config, vessel, utc_clock
         self._backlog = Backlog()
         self._recorder = Recorder()
-        self._scribe = Scribe(data_dir, config, Run(utc_clock(), vessel, setup), self._backlog)
+        run = Run(utc_clock(), vessel, setup)
+        self._scribe: Scribe = Scribe(data_dir, config, run, self._backlog, after._scribe if after else None)
         self._scribe.start()
 
     def __enter__(self) -> Self:
@@ -61,9 +64,9 @@ class LogWriter:
         conditions: Sequence[Condition],
         tick: Tick | None,
     ) -> None:
-        """Call it after every tick, with what the pipeline was given (orders with their origins) and what it gave.
+        """Call it after every tick, with what the core was given (orders with their origins) and what it gave.
 
-        `tick` is None if the pipeline raised.
+        `tick` is None if the core raised.
         """
         self._backlog.add(*self._recorder.record(self._utc_clock(), t, lines, orders, conditions, tick))
         self._scribe.wake.set()
@@ -79,8 +82,12 @@ class LogWriter:
     def end_tow(self, origin: str) -> Future[int]:
         return self._scribe.request(lambda tracker: tracker.end_by_hand(origin))
 
+    def next_run(self, setup: Setup) -> "LogWriter":
+        """Closes this writer, and gives one for a new core. A tow has one rig, so any in progress ends."""
+        self._scribe.stop(end_tow=True)
+        return LogWriter(self._data_dir, self._config, setup, self._vessel, self._utc_clock, self)
+
     def close(self, timeout_s: float = 10.0) -> None:
         """Writes what is waiting. A tow in progress stays open for the next run."""
-        self._scribe.closing.set()
-        self._scribe.wake.set()
+        self._scribe.stop()
         self._scribe.join(timeout_s)
