@@ -84,3 +84,10 @@ def test_python_leaves_it_out_unless_asked(tmp_path):
     book = open_logbook(tmp_path)
     assert book.states(columns="net_depth_m")["net_depth_m"] == [None, None, None, 100]
     assert book.states(as_shown=True)["net_depth_m"] == [480, 480, 480, 100]
+
+
+@pytest.mark.parametrize(("wet_s", "tows"), [(20, 1), (400, 2)])
+def test_a_false_track_splits_no_tow_as_it_is_shot_and_joins_none_on_deck(tmp_path, wet_s, tows):
+    with Bridge(tmp_path) as bridge:
+        book = bridge.run(wet_s, **TOWING).run(100, **ON_DECK, sonde_depth_m=600.0).whole_tow(20)
+    assert len(book.tows()) == tows

@@ -14,6 +14,7 @@ _IN_WATER_M = 5.0
 _STILL_M_S = 0.25
 _START_AFTER_S = 10.0  # on the phase alone; a believed sonde starts a tow at once
 _ON_DECK_FOR_S = 60.0
+_JUST_SHOT_S = 300.0  # a sonde often gives a false track as it goes in, which is no sign of a net back on deck
 SILENT_FOR_S = 1800.0
 _LONGEST_BREAK_S = 7200.0
 _STILL_LASTS_S = 60.0  # after the speed is lost
@@ -71,6 +72,10 @@ class Draft:
 
 def _sonde_is_down(row: Row) -> bool:
     return row.get("net_depth_source") == "sonde" and (row.get("net_depth_m") or 0.0) >= _IN_WATER_M
+
+
+def _sonde_is_doubted(row: Row) -> bool:
+    return row.get("net_depth_m") is None and (row.get("sonde_depth_m") or 0.0) >= _IN_WATER_M
 
 
 def _gear_of(row: Row) -> Gear:
@@ -149,6 +154,8 @@ class Tracker:
         if step_s > _LONGEST_BREAK_S:
             self._end("break")
         gear = _gear_of(row)
+        if gear == "on deck" and self._tow and self._tow.in_water_s < _JUST_SHOT_S and _sonde_is_doubted(row):
+            gear = "unknown"
         watched_s = 0.0 if restarted else step_s
         self._unseen_s = 0.0 if gear == "in water" else self._unseen_s + watched_s
         self._on_deck_s = self._on_deck_s + watched_s if gear == "on deck" else 0.0
