@@ -17,8 +17,9 @@ from tests.waiting import until
 from trawlwing.daemon.config import load_config
 from trawlwing.drivers.nmea import sentence
 from trawlwing.errors import InputError
-from trawlwing.simulator.ports import Pty, Wiring
+from trawlwing.simulator.ports import Wiring
 from trawlwing.simulator.server import Server
+from trawlwing.system.ptys import Pty
 
 
 @asynccontextmanager
@@ -88,8 +89,8 @@ async def test_a_command_on_the_wings_pty_moves_the_wings(tmp_path):
 async def test_a_pty_that_nobody_reads_keeps_the_newest_lines(tmp_path):
     pty = Pty(tmp_path / "port", lambda line: None)
     for count in range(30_001):
-        pty.send(f"line {count}")
-    pty.send("last")
+        pty.send(b"line %d\r\n" % count)
+    pty.send(b"last\r\n")
     reader = os.open(tmp_path / "port", os.O_RDONLY | os.O_NONBLOCK | os.O_NOCTTY)
     heard = await read_until(reader, b"last\r\n")
     os.close(reader), pty.close()

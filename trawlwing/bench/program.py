@@ -2,7 +2,6 @@
 
 import json
 import os
-import shlex
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -23,6 +22,7 @@ from trawlwing.drivers.wing_protocol import parse_command
 from trawlwing.errors import InputError
 from trawlwing.files.toml_writer import format_toml
 from trawlwing.simulator.trawler import Trawler
+from trawlwing.system.console import split_command
 
 _LONGEST_REPLY_BYTES = 1 << 20
 _STARTS_S = 30.0  # on top of the timeout, for the first reply
@@ -41,7 +41,7 @@ class Program(NamedTuple):
 
 def parse_program(text: str, timeout_s: float) -> Program:
     try:
-        words = shlex.split(text.replace("\\", "\\\\") if os.name == "nt" else text)
+        words = split_command(text)
     except ValueError as error:
         raise InputError(f"--program {text}: {str(error).lower()}.") from None
     if not words:

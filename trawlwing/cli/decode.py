@@ -36,7 +36,7 @@ def decode(
     from trawlwing.drivers.nmea import Refusal
 
     decoder, count, refusals = Decoder(_dialect(config, link)), 0, Counter[Refusal]()
-    for line in read_log(Path("/dev/stdin") if str(file) == "-" else file):
+    for line in read_log(Path("standard input"), 0) if str(file) == "-" else read_log(file):
         for reading in decoder.decode(line.data):
             sys.stdout.write(json.dumps(_record(line.number, reading)) + "\n")
             count += 1

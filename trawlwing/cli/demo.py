@@ -19,7 +19,7 @@ def demo(
     ] = None,
     speed: Annotated[float, Option(help="Simulated seconds per second, from 0.1 to 1000.")] = 8.0,
     data_dir: Annotated[
-        Path | None, Option(metavar="DIR", help="For the tow log. By default ~/.local/share/trawlwing-demo.")
+        Path | None, Option(metavar="DIR", help="For the tow log. By default trawlwing-demo, beside the usual one.")
     ] = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the display's address.")] = False,
     no_wings: Annotated[

@@ -9,6 +9,7 @@ import typer
 
 from trawlwing.cli.common import AsJson, new_app
 from trawlwing.errors import InputError
+from trawlwing.system.port_names import EXAMPLE_PORT, serial_ports
 
 if TYPE_CHECKING:
     from trawlwing.drivers.doctor.survey import Port, Survey
@@ -26,7 +27,7 @@ def doctor(
         list[str] | None,
         typer.Argument(
             metavar="PORT",
-            help="/dev/ttyUSB0, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT, ek80:FOLDER or, for"
+            help=f"{EXAMPLE_PORT}, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT, ek80:FOLDER or, for"
             " Signal K, ws://HOST:PORT.",
         ),
     ] = None,
@@ -49,11 +50,11 @@ def doctor(
 
     With --config it also reads each Modbus map. It writes to no device. The exit status is 1 if nothing was heard.
     """
-    import asyncio
 
     from rich.console import Console
 
     from trawlwing.drivers.doctor import report
+    from trawlwing.system import processes
 
     if not 0 < seconds <= 86_400:
         raise InputError("--seconds must be more than 0, and at most 86400")
@@ -61,7 +62,7 @@ def doctor(
         raise InputError("--config checks a configuration as it is: leave out the ports and their options")
     _check_output(write, rig)
     survey, unset = _configured(config) if config else (_given(ports or [], baud, interface, token_file), None)
-    heard = asyncio.run(_listen(survey, seconds))
+    heard = processes.run(_listen(survey, seconds))
     _require_an_open_port(heard)
     if as_json:
         print(json.dumps(report.as_json(heard, unset or set()), indent=2))
@@ -113,7 +114,6 @@ def _configured(path: Path) -> "tuple[Survey, set[str]]":
 
 
 def _given(ports: list[str], baud: int | None, interface: str | None, token_file: Path | None) -> "Survey":
-    from serial.tools.list_ports import comports
 
     from trawlwing.drivers.doctor.starting_config import stable_name
     from trawlwing.drivers.doctor.survey import Survey
@@ -122,7 +122,7 @@ def _given(ports: list[str], baud: int | None, interface: str | None, token_file
     from trawlwing.files.checking import check
 
     if not ports:
-        found = "".join(f"\n  {stable_name(port.device)}" for port in sorted(comports())) or " none"
+        found = "".join(f"\n  {stable_name(name)}  {kind}".rstrip() for name, kind in serial_ports().items()) or " none"
         raise InputError(f"name the ports to listen on, or give --config. The serial ports of this PC:{found}")
     if len(ports) > MAX_PORTS:
         raise InputError(f"that is {len(ports)} ports, and the most is {MAX_PORTS}")
@@ -150,16 +150,15 @@ def _given(ports: list[str], baud: int | None, interface: str | None, token_file
 
 async def _listen(survey: "Survey", seconds: float) -> "list[Port]":
     import asyncio
-    import signal
 
     from rich.console import Console, Group
     from rich.live import Live
 
     from trawlwing.drivers.doctor.report import sentence_table
+    from trawlwing.system.processes import on_stop_in_loop
 
     loop, stopped = asyncio.get_running_loop(), asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        loop.add_signal_handler(number, stopped.set)
+    on_stop_in_loop(stopped.set)
     console, start = Console(stderr=True, highlight=False), loop.time()
     async with survey.listening():
         with Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False) as live:

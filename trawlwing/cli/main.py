@@ -1,6 +1,5 @@
 """The `trawlwing` command. Each command's module is imported only when it is called, so that help is quick."""
 
-import io
 import os
 import sys
 import warnings
@@ -8,11 +7,13 @@ from importlib import import_module
 
 from trawlwing import __version__
 from trawlwing.errors import InputError
+from trawlwing.system import console
 
 # Each module in this package has a Typer named `app`.
 _COMMANDS = {
     "On the boat": {
         "run": "Run the daemon.",
+        "autostart": "On Windows, start the daemon and its display with the PC.",
         "doctor": "Listen to ports, say what is heard and write a configuration.",
         "rig": "Describe the gear, write a rig file and print its warp table.",
         "wing-test": "Stroke the wing drive on deck and measure it.",
@@ -83,17 +84,17 @@ def main() -> None:
     warnings.formatwarning = _format_warning
     # The matrices are tiny: more threads only spin, and would make results depend on the core count.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")  # a terminal that cannot show a ship's name is no reason to stop
-    name, *arguments = sys.argv[1:] or ["--help"]
+    console.prepare_streams()
+    name, *arguments = console.arguments() or ["--help"]
     try:
         _dispatch(name, arguments)
     except InputError as error:
         print(f"trawlwing: {error}", file=sys.stderr)
         sys.exit(2)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
+        if console.reader_has_gone(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return
         if error.filename is None:
             raise
         # Even asking whether a path exists fails inside a folder that is closed to this user, as the service's is.

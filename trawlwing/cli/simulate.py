@@ -37,7 +37,6 @@ def simulate(
     if not 0.1 <= speed <= 1000:
         raise InputError(f"--speed must be from 0.1 to 1000 (it is {speed:g}).")
     import asyncio
-    import signal
     from contextlib import suppress
 
     from trawlwing.simulator.folder import CONFIG
@@ -45,6 +44,7 @@ def simulate(
     from trawlwing.simulator.scenario import load_scenario
     from trawlwing.simulator.server import Server
     from trawlwing.simulator.trawler import Trawler
+    from trawlwing.system import processes
 
     wiring = Wiring.parse(port or [], real or [], without or [], tcp, baud)
     server = Server(Trawler(load_scenario(scenario, seed)), wiring, folder, speed, stepped)
@@ -56,13 +56,12 @@ def simulate(
 
     async def serve() -> None:
         towing = asyncio.ensure_future(server.run(control_port, announce))
-        for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            asyncio.get_running_loop().add_signal_handler(stop, towing.cancel)
+        processes.on_stop_in_loop(towing.cancel, hang_up=True)
         with suppress(asyncio.CancelledError):
             await towing
             print("The scenario is over.")
 
-    return asyncio.run(serve())
+    return processes.run(serve())
 
 
 def _list() -> None:

@@ -1,6 +1,7 @@
 """`trawlwing wing-test`: stroke the wing drive on deck, and measure it."""
 
 import json
+import os
 import time
 from dataclasses import asdict
 from pathlib import Path
@@ -44,13 +45,13 @@ def wing_test(
     Stop the daemon first. Nothing moves until you confirm, and Ctrl-C stops the wings. The exit status is 1 if the
     test finds a fault or is not finished.
     """
-    import asyncio
 
     from trawlwing.control.rig import Rig
     from trawlwing.daemon.config import load_config
     from trawlwing.drivers.wing_test.procedure import WingTest
     from trawlwing.drivers.wing_test.session import Session
     from trawlwing.files.toml import load_toml
+    from trawlwing.system import processes
 
     settings = load_config(config)
     name = next((name for name, link in settings.links.items() if link.wing_drive), None)
@@ -61,7 +62,7 @@ def wing_test(
     test = WingTest(low, high, wing.max_rate_deg_s if wing else None)
     question = None if yes else f"Both wings will now move between {low:+z.1f}° and {high:+z.1f}°."
     session = Session(name, settings.links[name], lambda: time.monotonic() * settings.bench.clock_speed)
-    stopped = asyncio.run(_run(test, session, question))
+    stopped = processes.run(_run(test, session, question))
     problems = [*test.problems(), *([f"The test was stopped: {stopped.rstrip('.')}."] if stopped else [])]
     if as_json:
         wings = {side: asdict(measured) for side, measured in test.wings.items()}
@@ -87,16 +88,15 @@ def _span(low: float | None, high: float | None, wing: "Wing | None", link: "Lin
 async def _run(test: "WingTest", session: "Session", question: str | None) -> str | None:
     """Why it stopped early, if it did."""
     import asyncio
-    import signal
 
     from rich.console import Console
 
     from trawlwing.drivers.wing_test.session import StoppedError
+    from trawlwing.system.processes import on_stop_in_loop
 
     console, task = Console(stderr=True, highlight=False, markup=False), asyncio.current_task()
     assert task
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+    on_stop_in_loop(task.cancel, hang_up=True)
     async with session.connected():
         try:
             port_deg, starboard_deg = await session.idle_angles(_PATIENCE_S)
@@ -120,16 +120,13 @@ async def _run(test: "WingTest", session: "Session", question: str | None) -> st
 
 
 async def _is_confirmed(question: str) -> bool:
-    """Not `input`, which would block the link, or in a thread outlive a Ctrl-C."""
-    import asyncio
-    import select
-    import sys
+    """Not `input`, which would block the link, or in a thread keep standard input locked after a Ctrl-C."""
+    from trawlwing.drivers.links.lookup import in_own_thread
 
     warning = "The gear must be out of the water, with everyone clear of it and someone at the drive's stop switch."
     typer.echo(f"{question}\n{warning}\nType yes to start: ", err=True, nl=False)
-    while not select.select([sys.stdin], [], [], 0)[0]:  # noqa: ASYNC110
-        await asyncio.sleep(0.05)
-    return sys.stdin.readline().strip().lower() == "yes"
+    typed = await in_own_thread(lambda: os.read(0, 1024))
+    return typed.partition(b"\n")[0].strip().lower() == b"yes"
 
 
 def _show(test: "WingTest", problems: list[str]) -> None:

@@ -6,16 +6,11 @@ from contextlib import suppress
 
 from trawlwing.control.alerts import Condition, Priority
 from trawlwing.control.messages import Message
+from trawlwing.system.power import monotonic_s
 
-# Unlike CLOCK_MONOTONIC, Linux's boot clock runs during suspend, so inputs are rightly old on waking.
-_CLOCK = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
 _TURNS_TO_READ = 3  # of the event loop, from a readable port to its lines
 _STEP_S = 5.0
 _STEP_SHOWN_S = 20.0
-
-
-def monotonic_s() -> float:
-    return time.clock_gettime(_CLOCK)
 
 
 class Clock:

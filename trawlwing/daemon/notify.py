@@ -1,20 +1,25 @@
-"""systemd's notification protocol, as in sd_notify(3): one datagram of KEY=VALUE lines."""
+"""Tells whatever started the daemon how it is. For systemd that is sd_notify(3): a datagram of KEY=VALUE lines."""
 
+import faulthandler
 import os
-import socket
 from contextlib import suppress
 
-from trawlwing.daemon.clock import monotonic_s
+from trawlwing.daemon.watcher import WATCHED
+from trawlwing.system.power import monotonic_s
+from trawlwing.system.sockets import send_local_datagram
+
+_HUNG_S = 10.0  # as WatchdogSec in the unit
 
 
 class Notifier:
-    """Does nothing outside systemd, and never blocks."""
+    """Does nothing outside systemd and autostart, and never blocks."""
 
     def __init__(self) -> None:
         # Taken out of the environment so that no child process can speak for us.
         address = os.environ.pop("NOTIFY_SOCKET", "")
         self._address = "\0" + address[1:] if address.startswith("@") else address
         self._feed_every_s = min(int(os.environ.pop("WATCHDOG_USEC", 0)) / 4e6, 0.5)
+        self._watched = bool(os.environ.pop(WATCHED, ""))
         self._fed_s = float("-inf")
         self._status = ""
 
@@ -29,11 +34,13 @@ class Notifier:
         if self._feed_every_s and monotonic_s() - self._fed_s >= self._feed_every_s:
             self._fed_s = monotonic_s()
             self._send("WATCHDOG=1")
+        if self._watched:  # its timer needs no Python to run: it says where we hung, and ends us
+            faulthandler.dump_traceback_later(_HUNG_S, exit=True, file=2)
         if status != self._status:
             self._status = status
             self._send(f"STATUS={status}")
 
     def _send(self, text: str) -> None:
         if self._address:
-            with suppress(OSError), socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as sender:
-                sender.sendto(text.encode(), socket.MSG_DONTWAIT, self._address)
+            with suppress(OSError):
+                send_local_datagram(self._address, text.encode())

@@ -4,12 +4,15 @@ import asyncio
 import faulthandler
 import gc
 import logging
-import signal
+import os
 import sys
 from collections.abc import Awaitable, Callable
 
 from trawlwing.daemon.journal import journal_on_stderr
 from trawlwing.daemon.service import ControlError
+from trawlwing.daemon.watcher import WATCHED
+from trawlwing.system import processes
+from trawlwing.system.startup import startup
 
 _LONGEST_STOP_S = 15.0
 _log = logging.getLogger(__name__)
@@ -21,7 +24,7 @@ def run_process(work: Callable[[asyncio.Event], Awaitable[None]]) -> None:
     gc.freeze()  # else each full collection would walk every imported module, in the middle of some tick
     with journal_on_stderr():
         try:
-            asyncio.run(_with_signals(work))
+            processes.run(_with_signals(work))
         except ControlError as error:
             _log.error("Control failed. Commands have stopped, and the log holds its input.", exc_info=error.__cause__)
             sys.exit(1)
@@ -30,15 +33,15 @@ def run_process(work: Callable[[asyncio.Event], Awaitable[None]]) -> None:
 async def _with_signals(work: Callable[[asyncio.Event], Awaitable[None]]) -> None:
     loop, stop = asyncio.get_running_loop(), asyncio.Event()
 
-    def on_signal(*_: object) -> None:
+    def on_signal() -> None:
         _set_deadline()
         if not loop.is_closed():
             loop.call_soon_threadsafe(stop.set)
 
     # Not the loop's own handlers: ours stay after it closes, so that an impatient second signal still ends in 0.
-    for number in (signal.SIGTERM, signal.SIGINT, signal.SIGHUP):
-        if number is not signal.SIGHUP or signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
-            signal.signal(number, on_signal)
+    processes.on_stop(on_signal)
+    if WATCHED in os.environ:
+        startup().on_switch(on_signal)
     try:
         await work(stop)
     finally:

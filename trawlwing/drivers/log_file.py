@@ -6,6 +6,7 @@ import gzip
 import io
 import logging
 import lzma
+import os
 import stat
 import zlib
 from collections.abc import Iterator
@@ -38,14 +39,18 @@ class LogLine(NamedTuple):
     data: bytes  # as it was on the wire
 
 
-def read_log(path: Path) -> Iterator[LogLine]:
-    """Streams the file, which may be a pipe. Blank lines are left out, and an overlong line is cut."""
+def read_log(path: Path, descriptor: int | None = None) -> Iterator[LogLine]:
+    """Streams the file, which may be a pipe. Blank lines are left out, and an overlong line is cut.
+
+    With the descriptor of an open file, the path only names it in messages.
+    """
     number = 0
     try:
-        if stat.S_ISCHR(path.stat().st_mode):
+        if stat.S_ISCHR((path.stat() if descriptor is None else os.fstat(descriptor)).st_mode):
             raise InputError(f"{path} is a device, not a log. To listen to a port, use trawlwing doctor")
         with ExitStack() as stack:
-            file = stack.enter_context(io.BufferedReader(io.FileIO(path), _HEAD_BYTES))
+            raw = io.FileIO(path) if descriptor is None else io.FileIO(descriptor, closefd=False)
+            file = stack.enter_context(io.BufferedReader(raw, _HEAD_BYTES))
             for magic, unpack in _COMPRESSIONS.items():
                 if file.peek(_HEAD_BYTES).startswith(magic):
                     file = stack.enter_context(unpack(file))

@@ -38,7 +38,7 @@ def read_text(path: Path, max_bytes: int = 1_000_000) -> str:
 
 
 def unreadable(path: Path, error: OSError) -> InputError:
-    hint = ". Separate folders with / and not \\" if "\\" in str(path) else ""
+    hint = ". Separate folders with / and not \\" if "\\" in path.as_posix() else ""
     return InputError(f"cannot read {path}: {(error.strerror or str(error)).lower()}{hint}")
 
 

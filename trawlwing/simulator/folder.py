@@ -1,11 +1,11 @@
 """The simulator's folder: the daemon's configuration, and the rig and vessel files that go with it."""
 
-import fcntl
-import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from filelock import FileLock, Timeout
 
 from trawlwing.errors import InputError
 from trawlwing.files.atomic import write_atomically
@@ -25,18 +25,17 @@ def claim(folder: Path) -> Iterator[None]:
         for path in (folder / name for name in (CONFIG, _RIG, _VESSEL)):
             if path.exists() and _MARK.encode() not in path.read_bytes():
                 raise InputError(f"{path} was not written by the simulator. Choose another folder with --dir.")
-        descriptor = os.open(folder / ".lock", os.O_RDWR | os.O_CREAT, 0o644)
+        lock = FileLock(folder / ".lock")
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"another simulator is using {folder}. Stop it, or choose another with --dir.") from None
     except OSError as error:
         raise InputError(f"cannot use the folder {folder}: {error.strerror}. Choose another with --dir.") from None
     try:
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"another simulator is using {folder}. Stop it, or choose another with --dir.") from None
         (folder / CONFIG).unlink(missing_ok=True)  # its presence tells others that the ports are open
         yield
     finally:
-        os.close(descriptor)
+        lock.release()
 
 
 def write_files(folder: Path, trawler: Trawler, links: Mapping[str, Any], speed: float, control_port: int) -> None:

@@ -1,12 +1,7 @@
 """Where each device's bytes go, and the daemon's side of that."""
 
-import asyncio
-import os
 import socket
-import termios
-import tty
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
@@ -14,13 +9,15 @@ from typing import Self
 from trawlwing.drivers.framing import Framer
 from trawlwing.drivers.links.address import Kind, parse_address
 from trawlwing.errors import InputError
+from trawlwing.system.port_names import EXAMPLE_PORT
+from trawlwing.system.ptys import HAS_PTYS, Pty
 
 _OTHER_END = {Kind.TCP_LISTEN: Kind.TCP, Kind.TCP: Kind.TCP_LISTEN, Kind.UDP_SEND: Kind.UDP}
 
 
 @dataclass(frozen=True)
 class Wiring:
-    """A device that is named nowhere gets a pty, or a loopback socket with `tcp`."""
+    """A device that is named nowhere gets a pty, or a loopback socket with `tcp` or where there are no ptys."""
 
     ports: Mapping[str, str] = field(default_factory=dict)  # "OURS" or "OURS,THE DAEMON'S"
     real: Mapping[str, str] = field(default_factory=dict)  # where the real device is
@@ -46,7 +43,7 @@ class Wiring:
 
     def ends(self, name: str) -> tuple[str, str] | None:
         """Our end of a device's port and the daemon's, or None for a pty."""
-        if name not in self.ports and not self.tcp:
+        if name not in self.ports and not self.tcp and HAS_PTYS:
             return None
         ours, _, theirs = (self.ports.get(name) or f"tcp-listen://127.0.0.1:{_free_port()}").partition(",")
         kind, place, number = parse_address(ours)
@@ -63,7 +60,7 @@ def _by_device(option: str, pairs: Iterable[str]) -> dict[str, str]:
     for pair in pairs:
         name, _, port = pair.partition("=")
         if not port or name in ports:
-            raise InputError(f"{option} {pair}: write DEVICE=PORT, such as wing=/dev/ttyUSB0, once for a device.")
+            raise InputError(f"{option} {pair}: write DEVICE=PORT, such as wing={EXAMPLE_PORT}, once for a device.")
         ports[name] = port
     return ports
 
@@ -73,35 +70,11 @@ def _free_port() -> int:
         return int(probe.getsockname()[1])
 
 
-class Pty:
-    """A pseudo-terminal under a name that is the same in every run, so that a daemon finds it again."""
+def serve_on_pty(path: Path, on_line: Callable[[bytes], None]) -> Pty:
+    framer = Framer()
 
-    def __init__(self, path: Path, on_line: Callable[[bytes], None]) -> None:
-        self._path, self._on_line, self._framer = path, on_line, Framer()
-        self._ours, self._theirs = os.openpty()  # holding their end open keeps ours from failing while nobody is there
-        tty.setraw(self._theirs)
-        os.set_blocking(self._ours, False)
-        path.parent.mkdir(exist_ok=True)
-        if path.is_symlink():
-            path.unlink()
-        path.symlink_to(os.ttyname(self._theirs))
-        asyncio.get_running_loop().add_reader(self._ours, self._read)
+    def on_bytes(chunk: bytes) -> None:
+        for line in framer.feed(chunk):
+            on_line(line)
 
-    def send(self, line: str) -> None:
-        """When the buffer is full, what nobody has read is dropped, as on a wire."""
-        data = line.encode() + b"\r\n"
-        with suppress(BlockingIOError):
-            if os.write(self._ours, data) == len(data):
-                return
-        termios.tcflush(self._theirs, termios.TCIFLUSH)
-
-    def close(self) -> None:
-        asyncio.get_running_loop().remove_reader(self._ours)
-        self._path.unlink(missing_ok=True)  # its number will be given to somebody else's terminal
-        os.close(self._ours)
-        os.close(self._theirs)
-
-    def _read(self) -> None:
-        with suppress(BlockingIOError):
-            for line in self._framer.feed(os.read(self._ours, 4096)):
-                self._on_line(line)
+    return Pty(path, on_bytes)

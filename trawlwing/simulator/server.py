@@ -18,10 +18,11 @@ from trawlwing.errors import InputError
 from trawlwing.files.checking import check
 from trawlwing.simulator.control_port import ControlPort
 from trawlwing.simulator.folder import claim, write_files
-from trawlwing.simulator.ports import Pty, Wiring
+from trawlwing.simulator.ports import Wiring, serve_on_pty
 from trawlwing.simulator.real_wing import RealWing
 from trawlwing.simulator.sea import SAMPLES_A_SECOND
 from trawlwing.simulator.trawler import Trawler
+from trawlwing.system.port_names import com_port
 
 _CATCHES_UP_S = 5.0  # of real time; a longer stall is skipped, or its lines would come as a flood
 _SOUNDER_FILES = ("ek60:", "ek80:", "es80:")
@@ -67,7 +68,8 @@ class Server:
             port = self._connect_real_wing(real) if real else self._serve(name, self._trawler.hear)
             return {"port": port, "baud": wiring.baud, "wing_drive": True} if port else None
         if real:
-            link = {"port": real if "://" in real or real.startswith(_SOUNDER_FILES) else str(Path(real).absolute())}
+            is_path = not ("://" in real or real.startswith(_SOUNDER_FILES) or com_port(real))
+            link = {"port": str(Path(real).absolute()) if is_path else real}
             return check(link | {"baud": wiring.baud}, LinkConfig, f"--real {name}").model_dump(exclude_unset=True)
         if name == "echogram" and (echogram := self._trawler.scenario.devices.echogram):
             self._pings = RawWriter(self._folder / "echogram", raw_format=echogram.format)
@@ -97,11 +99,11 @@ class Server:
             self._senders[name] = self._open_link(name, ends[0], lambda line: on_line(line.data), output=True).send
             return ends[1]
         try:
-            pty = Pty(self._folder / "ports" / name, on_line)
+            pty = serve_on_pty(self._folder / "ports" / name, on_line)
         except OSError as error:
             raise InputError(f"cannot make a pty in {self._folder / 'ports'}: {error.strerror}. Try --tcp.") from None
         self._stack.callback(pty.close)
-        self._senders[name] = pty.send
+        self._senders[name] = lambda line: pty.send(line.encode() + b"\r\n")
         return f"ports/{name}"
 
     def _open_link(self, name: str, port: str, on_line: Callable[[RawLine], None], **role: bool) -> Link:

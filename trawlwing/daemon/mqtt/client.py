@@ -15,13 +15,13 @@ from trawlwing import __version__
 from trawlwing.control.alerts import Condition, Priority
 from trawlwing.control.messages import Message
 from trawlwing.control.orders import Answer
-from trawlwing.daemon.clock import monotonic_s
 from trawlwing.daemon.hub import Hub, Json
 from trawlwing.daemon.mqtt.broker import Broker
 from trawlwing.daemon.mqtt.config import MqttConfig, topic_level
 from trawlwing.daemon.mqtt.orders import MAX_ORDER_BYTES, OrderGate
 from trawlwing.errors import InputError
 from trawlwing.snapshot import message_json
+from trawlwing.system.power import monotonic_s
 from trawlwing.towlog.logbook import Logbook
 
 _ALERT_ID = "mqtt"

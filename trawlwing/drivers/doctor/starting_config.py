@@ -83,6 +83,6 @@ def _comments(port: Port, table: str, findings: list[str]) -> dict[str, str]:
 
 def stable_name(path: str, folder: Path = _STABLE_NAMES) -> str:
     """ttyUSB numbers change with the order in which adapters are found. A name that the user made is kept."""
-    if Path(path).is_symlink() or not folder.is_dir():
+    if not folder.is_dir() or Path(path).is_symlink():
         return path
     return next((str(name) for name in sorted(folder.iterdir()) if name.resolve() == Path(path)), path)

@@ -16,6 +16,7 @@ from trawlwing.drivers.echo.simrad.trace import Channel, Trace
 from trawlwing.drivers.echo.sv_table import read_sv_table
 from trawlwing.errors import InputError
 from trawlwing.files.text import unreadable
+from trawlwing.system.disk import open_shared
 
 _CHUNK_BYTES = 1 << 18
 
@@ -145,7 +146,7 @@ def _sounder_picks_m(path: Path, channel: int) -> dict[float, float]:
 
 def _chunks(path: Path) -> Iterator[bytes]:
     try:
-        with path.open("rb") as file:
+        with open_shared(path) as file:
             yield from iter(lambda: file.read(_CHUNK_BYTES), b"")
     except OSError as error:
         raise unreadable(path, error) from None

@@ -14,6 +14,7 @@ from trawlwing.drivers.echo.ping import Ping, Samples
 from trawlwing.drivers.echo.sv_table import MAX_TABLE_BYTES
 from trawlwing.errors import InputError
 from trawlwing.files.atomic import draft_beside
+from trawlwing.system.disk import replace
 
 MAX_COLUMNS = 1_000_000
 _LEAST_COLUMNS = 3  # that the reader takes for a row of ranges
@@ -35,7 +36,7 @@ def write_sv_table(path: Path, pings: Iterable[Ping], cell_m: float | None = Non
         with draft.open("w", encoding="ascii", newline="") as file:
             written = sum(map(file.write, _lines(pings, cell_m)))
         if not is_stream:
-            draft.replace(path.resolve())
+            replace(draft, path.resolve())
     except OSError as error:
         raise InputError(f"cannot write {path}: {(error.strerror or str(error)).lower()}") from None
     finally:

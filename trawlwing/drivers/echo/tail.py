@@ -3,6 +3,7 @@
 import logging
 import os
 from collections import deque
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,8 +12,10 @@ from trawlwing.drivers.echo.simrad.choice import LiveChoice
 from trawlwing.drivers.echo.simrad.datagrams import MAX_CONFIGURATION_BYTES, MAX_SAMPLES_BYTES
 from trawlwing.drivers.echo.simrad.reader import RawReader
 from trawlwing.drivers.echo.simrad.trace import Trace
+from trawlwing.system.disk import open_shared
 
 _IDLE_POLLS_PER_SEARCH = 50
+_ASKED_AGAIN = 4  # of the files that are listed as newest
 _CHUNK_BYTES = 1 << 18
 _MOST_BYTES = 2 * MAX_SAMPLES_BYTES  # in one look, and enough to hold any ping whole. A longer backlog is jumped over
 _MOST_PINGS = 200  # in one look, so that no file can hold up the control loop
@@ -60,7 +63,12 @@ class Tail:
                         files.append((entry.stat().st_mtime_ns, entry.path))
                 except FileNotFoundError:
                     continue
-        return Path(max(files)[1]) if files else None
+        # Windows lists a file that is held open with the time that it had when opened. The file itself knows better.
+        latest = []
+        for _, name in sorted(files)[-_ASKED_AGAIN:]:
+            with suppress(FileNotFoundError):
+                latest.append((Path(name).stat().st_mtime_ns, name))
+        return Path(max(latest)[1]) if latest else None
 
     def _read_if_there(self, path: Path | None) -> list[Trace]:
         try:
@@ -69,7 +77,7 @@ class Tail:
             return []
 
     def _read(self, path: Path) -> list[Trace]:
-        with path.open("rb") as file:
+        with open_shared(path) as file:
             start, size = file.read(16), os.fstat(file.fileno()).st_size
             if path != self._file or size < self._offset or not start.startswith(self._start):
                 self._begin(path)

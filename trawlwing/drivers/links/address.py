@@ -3,13 +3,15 @@
 from contextlib import suppress
 from enum import StrEnum
 from ipaddress import IPv4Address
+from pathlib import PurePath
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from trawlwing.errors import InputError
+from trawlwing.system.port_names import EXAMPLE_PORT, com_port
 
 _FORMS = (
-    "/dev/ttyUSB0, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT, udp-send://HOST:PORT, ek80:PATH"
+    f"{EXAMPLE_PORT}, tcp://HOST:PORT, tcp-listen://HOST:PORT, udp://HOST:PORT, udp-send://HOST:PORT, ek80:PATH"
     " or, for Signal K, ws://HOST:PORT"
 )
 
@@ -30,7 +32,7 @@ _NETWORK = (Kind.TCP, Kind.TCP_LISTEN, Kind.UDP, Kind.UDP_SEND)
 
 class Address(NamedTuple):
     kind: Kind
-    place: str  # a path or a host
+    place: str  # a path, a COM port or a host
     number: int = 0
 
     @property
@@ -45,13 +47,15 @@ def parse_address(port: str) -> Address:
     scheme, colon, rest = port.strip().partition(":")
     if not port.isprintable() or not scheme:
         raise InputError(f"{port!r} is not a port: write {_FORMS}")
+    if name := com_port(port.strip()):
+        return Address(Kind.SERIAL, name)
     if scheme.lower() in _SOUNDERS and rest:
         return Address(Kind.EK60, rest)
     if scheme.lower() in _NETWORK and rest.startswith("//"):
         return _network_address(Kind(scheme.lower()), port.strip())
     if scheme.lower() in ("ws", "wss") and rest.startswith("//"):
         return _server_address(port.strip())
-    if scheme.upper().removeprefix("COM").isdigit() or (colon and "/" not in scheme):
+    if scheme.upper().removeprefix("COM").isdigit() or (colon and "/" not in scheme and not PurePath(port).drive):
         raise InputError(f"{port!r} is not a port: write {_FORMS}")
     return Address(Kind.SERIAL, port.strip())
 

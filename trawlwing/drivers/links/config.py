@@ -16,6 +16,7 @@ from trawlwing.drivers.links.address import Address, Kind, parse_address
 from trawlwing.drivers.modbus.config import ModbusConfig
 from trawlwing.errors import InputError
 from trawlwing.files.text import read_text
+from trawlwing.system.port_names import com_port
 
 _MAX_TOKEN_BYTES = 4096
 _FileName = Annotated[str, Field(max_length=1000, pattern=r"^[^\x00]+$")]
@@ -116,6 +117,8 @@ class LinkConfig(Dialect):
     def relative_to(self, folder: Path) -> Self:
         """The same link, with its relative paths taken from this folder."""
         kind, place, _ = self.address
+        if kind is Kind.SERIAL and com_port(place):
+            return self.model_copy(update={"port": place})
         if kind not in (Kind.SERIAL, Kind.EK60):
             files = {key: name.replace("\\", "/") for key in ("token_file", "ca_file") if (name := getattr(self, key))}
             return self.model_copy(update={key: str(folder / Path(name).expanduser()) for key, name in files.items()})
@@ -126,7 +129,8 @@ class LinkConfig(Dialect):
 def port_identity(link: LinkConfig) -> Address:
     """The same for two names of one serial port."""
     address = link.address
-    return address._replace(place=os.path.realpath(address.place)) if address.kind is Kind.SERIAL else address
+    is_path = address.kind is Kind.SERIAL and not com_port(address.place)
+    return address._replace(place=os.path.realpath(address.place)) if is_path else address
 
 
 def check_links(links: Mapping[str, LinkConfig]) -> None:

@@ -5,9 +5,7 @@ import errno
 import ipaddress
 import re
 import socket
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -19,10 +17,12 @@ from trawlwing.drivers.links.streams import LimitedLink, encode
 from trawlwing.drivers.nmea import RefusedError
 from trawlwing.drivers.nmea2000.actisense import AnyFramer
 from trawlwing.drivers.nmea2000.gateways import read_packet
+from trawlwing.system.sockets import claim_name, host_to_bind
 
 _BUFFER_BYTES = 1 << 22
 _DATAGRAM_BYTES = 65535
 _DATAGRAMS_AT_ONCE = 1000
+_SWITCHED_OFF = (ConnectionRefusedError, ConnectionResetError)  # a plotter that is, which is no fault
 _CHECKSUM_AT_END = re.compile(rb"\*[0-9A-Fa-f]{2}\Z")
 
 
@@ -72,12 +72,12 @@ class DatagramLink(LimitedLink):
                 self._socket = None
 
     async def _read(self, port: socket.socket, most: int) -> bytes:
-        with suppress(BlockingIOError, ConnectionRefusedError):  # a plotter that is switched off is no fault
+        with suppress(BlockingIOError, *_SWITCHED_OFF):
             for _ in range(_DATAGRAMS_AT_ONCE):
                 self._store(*port.recvfrom(_DATAGRAM_BYTES))
         while not self._waiting:
             await asyncio.sleep(0.005)
-            with suppress(ConnectionRefusedError):
+            with suppress(*_SWITCHED_OFF):
                 self._store(*await asyncio.get_running_loop().sock_recvfrom(port, _DATAGRAM_BYTES))
         chunk = bytes(self._waiting[:most])
         del self._waiting[:most]
@@ -119,12 +119,12 @@ def _prepare_to_listen(port: socket.socket, place: tuple[Any, ...], interface: b
     for option in ("SO_REUSEADDR", "SO_REUSEPORT"):
         if hasattr(socket, option):
             port.setsockopt(socket.SOL_SOCKET, getattr(socket, option), 1)
+    port.bind((host_to_bind(place[0]), place[1]) if _is_group(place) else place)
     if _is_group(place):
         try:
             port.setsockopt(socket.IPPROTO_IP, socket.IP_ADD_MEMBERSHIP, socket.inet_aton(place[0]) + interface)
         except OSError as error:
             raise OSError(errno.ENODEV, str(error)) from error
-    port.bind(place)
 
 
 def _is_group(place: tuple[Any, ...]) -> bool:
@@ -132,12 +132,8 @@ def _is_group(place: tuple[Any, ...]) -> bool:
     return host.is_multicast and host.version == 4
 
 
-@contextmanager
-def _only_trawlwing_on(kind: Kind, place: tuple[Any, ...]) -> Iterator[None]:
+def _only_trawlwing_on(kind: Kind, place: tuple[Any, ...]) -> AbstractContextManager[None]:
     """A datagram sent to this PC alone reaches one listener, so doctor must not take the port from a running daemon."""
-    if kind is Kind.UDP_SEND or _is_group(place) or sys.platform != "linux":
-        yield
-        return
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as claim:
-        claim.bind(f"\0trawlwing udp {place[0]} {place[1]}")  # a name with no file, which goes with the process
-        yield
+    if kind is Kind.UDP_SEND or _is_group(place):
+        return nullcontext()
+    return claim_name(f"trawlwing udp {place[0]} {place[1]}")

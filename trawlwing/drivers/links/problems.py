@@ -1,11 +1,12 @@
 """From what the system says went wrong to which port, why, and what to do."""
 
 import errno
-import os
 import socket
 
 from trawlwing.control.messages import Message
 from trawlwing.drivers.links.address import Kind, parse_address
+from trawlwing.system.port_names import com_port
+from trawlwing.system.sockets import reason
 
 _SERIAL = {
     errno.ENOENT: "link.missing",
@@ -21,9 +22,11 @@ _SERIAL = {
     errno.EISDIR: "link.not_serial",
     errno.EINVAL: "link.bad_settings",
 }
+_COM = _SERIAL | {errno.EBUSY: "link.com_held", errno.ENOTTY: "link.not_com"}  # whose remedies differ
 _NETWORK = {
     errno.ECONNREFUSED: "link.refused",
     errno.ECONNRESET: "link.closed",
+    errno.ECONNABORTED: "link.closed",
     errno.EPIPE: "link.closed",
     errno.ETIMEDOUT: "link.unreachable",
     errno.EHOSTUNREACH: "link.unreachable",
@@ -41,7 +44,8 @@ def explain(error: OSError, link: str, port: str) -> Message:
     if isinstance(error, socket.gaierror):
         return Message("link.unknown_host", values)
     number = errno.ETIMEDOUT if isinstance(error, TimeoutError) else error.errno
-    key = (_SERIAL if parse_address(port).kind is Kind.SERIAL else _NETWORK).get(number or 0)
+    serial_keys = _COM if com_port(port) else _SERIAL
+    key = (serial_keys if parse_address(port).kind is Kind.SERIAL else _NETWORK).get(number or 0)
     if key is None:
-        return Message("link.failed", values | {"reason": os.strerror(number) if number else str(error)})
+        return Message("link.failed", values | {"reason": reason(number) if number else str(error)})
     return Message(key, values)

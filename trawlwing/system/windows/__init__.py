@@ -1,0 +1,1 @@
+"""The longer parts of the Windows side. Only `trawlwing.system` imports these, and only on Windows."""
