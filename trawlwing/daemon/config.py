@@ -10,6 +10,7 @@ from trawlwing.control.rig import Rig
 from trawlwing.control.settings import ControlSettings
 from trawlwing.daemon.mqtt.config import MqttConfig, topic_level
 from trawlwing.daemon.paths import PathKey, Table, anchored
+from trawlwing.daemon.rigs import load_rigs, saved_choice
 from trawlwing.daemon.web.config import WebConfig
 from trawlwing.drivers.links.config import LinkConfig, check_links
 from trawlwing.errors import InputError
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 MOST_LINKS = 64
+MOST_RIGS = 12
 
 
 class BenchConfig(Section):
@@ -50,7 +52,8 @@ class BenchConfig(Section):
 class Config(Section):
     version: int = Field(default=FORMAT_VERSION, ge=1, le=FORMAT_VERSION)
     name: str | None = Field(default=None, min_length=1, max_length=80)
-    rig: PathKey | None = None
+    rig: PathKey | None = None  # once loaded, the one in use
+    rigs: tuple[PathKey, ...] = Field(default=(), max_length=MOST_RIGS)
     vessel: PathKey | None = None
     data_dir: PathKey = Field(default_factory=default_data_dir)
     control: ControlSettings = ControlSettings()
@@ -69,6 +72,13 @@ class Config(Section):
         check_links(links)
         return links
 
+    @field_validator("rigs", mode="before")
+    @classmethod
+    def _check_rigs(cls, files: object) -> object:
+        if not isinstance(files, list | tuple):
+            raise ValueError('give a list of rig files, such as ["herring.toml", "mackerel.toml"]')
+        return files
+
     @model_validator(mode="after")
     def _check_name(self) -> Self:
         if self.mqtt and not topic_level(self.name or ""):
@@ -80,14 +90,23 @@ class Config(Section):
     def overridden(self, port: int | None, data_dir: Path | None) -> Self:
         """With what the command line says in place of the file."""
         web = self.web if port is None else self.web.model_copy(update={"port": port})
-        return self.model_copy(update={"web": web, "data_dir": (data_dir or self.data_dir).absolute()})
+        return self.model_copy(
+            update={"web": web, "data_dir": (data_dir or self.data_dir).absolute()}
+        ).with_chosen_rig()
+
+    def with_chosen_rig(self) -> Self:
+        """So that every command which reads the configuration works with the rig that the skipper picked."""
+        if not self.rigs:
+            return self
+        chosen = saved_choice(self.data_dir)
+        return self.model_copy(update={"rig": next((file for file in self.rigs if file.name == chosen), self.rigs[0])})
 
     def setup(self) -> "Setup":
         """Reads the rig and vessel files. What was learned is left for the caller to add."""
         from trawlwing.core import Setup  # slow to import, and most readers of a configuration need no core
 
         return Setup(
-            rig=_load("rig", self.rig, Rig),
+            rig=load_rigs(self.rigs)[self.rig.name] if self.rig and self.rigs else _load("rig", self.rig, Rig),
             vessel=_load("vessel", self.vessel, Vessel),
             control=self.control,
             links={name: link.dialect() for name, link in self.links.items()},
@@ -105,7 +124,19 @@ def load_config(path: Path) -> Config:
     folder = path.absolute().parent
     config = anchored(check(tables, Config, str(path)), folder)
     links = {name: link.relative_to(folder) for name, link in config.links.items()}
-    return config.model_copy(update={"links": links, "mqtt": config.mqtt and anchored(config.mqtt, folder)})
+    changes = {"links": links, "mqtt": config.mqtt and anchored(config.mqtt, folder), "rigs": _listed(config, path)}
+    return config.model_copy(update=changes).with_chosen_rig()
+
+
+def _listed(config: Config, path: Path) -> tuple[Path, ...]:
+    """The rigs to choose from. Where both keys are given, `rig` is the first of them."""
+    files = [path.absolute().parent / file for file in config.rigs]
+    if files and config.rig:
+        files = [config.rig, *(file for file in files if file != config.rig)]
+    stems = [file.stem.casefold() for file in files]
+    if twice := next((file for file in files if stems.count(file.stem.casefold()) > 1), None):
+        raise InputError(f"{path}: rigs: two files are called {twice.stem}. List each once, under a name of its own")
+    return tuple(files)
 
 
 def _load(key: str, path: Path | None, model: type[Table]) -> Table | None:

@@ -3,7 +3,7 @@
 import asyncio
 import math
 from collections import deque
-from collections.abc import AsyncGenerator, Callable, Iterator
+from collections.abc import AsyncGenerator, Awaitable, Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import takewhile
@@ -19,6 +19,7 @@ from trawlwing.control.rig import Rig
 from trawlwing.drivers.echo.ping import Ping
 
 if TYPE_CHECKING:
+    from trawlwing.control.guidance.what_if import Trial
     from trawlwing.towlog.writer import LogWriter
 
 Json = dict[str, Any]
@@ -69,6 +70,9 @@ class Hub:
 
     name: str
     rig: Rig | None = None
+    rigs: dict[str, Rig] = field(default_factory=dict)  # by file name, on a boat that lists them
+    rig_file: str | None = None  # which of those is in use
+    choose_rig: Callable[[str, bool, str], Awaitable[Answer]] | None = None  # file name, "it is on deck", origin
     ship_length_m: float | None = None
     log: "LogWriter | None" = None  # to start and end tows by hand
     data_dir: Path | None = None  # of the logbook; None when nothing is stored
@@ -76,8 +80,10 @@ class Hub:
     clock_speed: float = 1.0  # seconds of `t` to a real second
     simulator: tuple[str, int] | None = None  # its control port, on the bench
     link_health: Callable[[], list[Json]] = list
+    try_out: "Callable[[float | None, float | None, float | None], Trial | None] | None" = None  # as the core's
 
     snapshot: Json | None = field(default=None, init=False)
+    closed: bool = field(default=False, init=False)  # the loop has ended
     faults: dict[str, Condition] = field(default_factory=dict, init=False)
     order_waiting: asyncio.Event = field(default_factory=asyncio.Event, init=False)
 
@@ -85,8 +91,8 @@ class Hub:
         self._watchers: set[asyncio.Event] = set()
         self._trends: deque[tuple[Any, ...]] = deque(maxlen=TREND_S)
         self._columns: deque[EchoColumn] = deque(maxlen=_COLUMNS_KEPT)
+        self._pings = 0
         self._requests: list[Request] = []
-        self._closed = False
 
     async def snapshots(self) -> AsyncGenerator[Json, None]:
         """The newest snapshot, then each newer one. A slow reader skips those that it missed."""
@@ -108,7 +114,7 @@ class Hub:
         """Has the loop tick at once, and gives the core's answer. `origin` is logged with the order."""
         if self.replaying:
             return Answer(False, Message("daemon.replaying"))
-        if self._closed:
+        if self.closed:
             return STOPPING
         standby = isinstance(order, ModeOrder) and order.mode is Mode.STANDBY
         if len(self._requests) >= _MOST_WAITING_ORDERS and not standby:
@@ -126,7 +132,7 @@ class Hub:
 
     def refuse_orders(self) -> None:
         """For when the loop has ended, so that nobody waits for a tick."""
-        self._closed = True
+        self.closed = True
         for request in self.take_requests():
             request.answer.set_result(STOPPING)
 
@@ -136,6 +142,11 @@ class Hub:
             self._trends.append(tuple(snapshot[name] for name in TREND_COLUMNS))
         for changed in self._watchers:
             changed.set()
+
+    def change_rig(self, file_name: str) -> None:
+        """The new core counts its distance from nothing, so the echogram so far has no place on its track."""
+        self.rig, self.rig_file = self.rigs[file_name], file_name
+        self._columns.clear()
 
     def add_ping(self, ping: Ping) -> None:
         """Neighbouring samples are merged by their strongest, so that a thin school stays in the picture."""
@@ -147,9 +158,9 @@ class Hub:
         )
 
     def add_echo_column(self, t: float, top_m: float, step_m: float, levels: bytes) -> None:
-        number = self._columns[-1].number + 1 if self._columns else 1
+        self._pings += 1
         run_m = self.snapshot["run_m"] if self.snapshot else 0.0
-        self._columns.append(EchoColumn(number, t, run_m, top_m, step_m, levels))
+        self._columns.append(EchoColumn(self._pings, t, run_m, top_m, step_m, levels))
 
     @contextmanager
     def _watching(self) -> Iterator[asyncio.Event]:

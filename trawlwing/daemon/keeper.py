@@ -1,4 +1,7 @@
-"""What one run leaves for the next: what it learned, and how it ended. The disk is met off the loop."""
+"""What one run leaves for the next: what it learned, which rig it had, and how it ended.
+
+The disk is met off the loop.
+"""
 
 import asyncio
 import logging
@@ -12,6 +15,7 @@ from trawlwing.control.estimation.learned import Learned
 from trawlwing.control.messages import Message
 from trawlwing.control.rig import Rig
 from trawlwing.daemon.hub import Hub
+from trawlwing.daemon.rigs import save_choice
 from trawlwing.errors import InputError
 from trawlwing.files.atomic import write_atomically
 from trawlwing.towlog.learned import load_learned, save_learned
@@ -32,7 +36,9 @@ class Keeper:
         self._engaged: bool | None = None
         self.events: list[Condition] = []
         self._read_mark()
-        self.learned = self._load()
+        self.learned, events = self._load(rig)
+        self.events += events
+        self._saved = rig, self.learned  # by the disk's thread alone
 
     async def run(self, hub: Hub, learned: Callable[[], Learned | None]) -> None:
         saved_t = 0.0
@@ -43,11 +49,23 @@ class Keeper:
                     await asyncio.wrap_future(self._disk.submit(self._write_mark, snapshot["engaged"]))
                 if snapshot["t"] - saved_t >= _SAVE_EVERY_S * max(1, hub.clock_speed / 10):
                     saved_t = snapshot["t"]
-                    await asyncio.wrap_future(self._disk.submit(self._save, learned()))
+                    await asyncio.wrap_future(self._disk.submit(self._save, self._rig, learned()))
+
+    async def recall(self, rig: Rig) -> tuple[Learned | None, list[Condition]]:
+        """What was learned of another rig, and an alert if that is lost."""
+        return await asyncio.wrap_future(self._disk.submit(self._load, rig))
+
+    async def save_choice(self, file_name: str) -> None:
+        """Raises InputError if it is not on the disk."""
+        await asyncio.wrap_future(self._disk.submit(save_choice, self._folder, file_name))
+
+    def change_rig(self, rig: Rig, learned_of_old: Learned | None) -> None:
+        self._disk.submit(self._save, self._rig, learned_of_old)
+        self._rig = rig
 
     async def finish(self, learned: Learned | None, engaged: bool) -> None:
         """After a clean stop only. Even that is worth an alert at the next start if it left the net unflown."""
-        self._disk.submit(self._save, learned)
+        self._disk.submit(self._save, self._rig, learned)
         await asyncio.wrap_future(self._disk.submit(self._write_mark, True if engaged else None))
 
     def _read_mark(self) -> None:
@@ -64,20 +82,19 @@ class Keeper:
             else:
                 write_atomically(self._mark, _ENGAGED if engaged else _STANDBY)
 
-    def _load(self) -> Learned | None:
+    def _load(self, rig: Rig | None) -> tuple[Learned | None, list[Condition]]:
         try:
-            return load_learned(self._folder, self._rig) if self._rig else None
+            return load_learned(self._folder, rig) if rig else None, []
         except (InputError, OSError) as error:
             _log.warning("%s", error)
-            self.events.append(Condition("learned", Priority.WARNING, Message("daemon.learned_lost"), once=True))
-            return None
+            return None, [Condition("learned", Priority.WARNING, Message("daemon.learned_lost"), once=True)]
 
-    def _save(self, learned: Learned | None) -> None:
+    def _save(self, rig: Rig | None, learned: Learned | None) -> None:
         # A folder that has gone is a disk that was pulled, and is not made again on whatever lies beneath.
-        if self._rig and learned and learned != self.learned:
+        if rig and learned and (rig, learned) != self._saved:
             try:
                 self._folder.stat()
-                save_learned(self._folder, self._rig, learned)
-                self.learned = learned
+                save_learned(self._folder, rig, learned)
+                self._saved = rig, learned
             except (InputError, OSError) as error:
                 _log.warning("What was learned is not saved yet: %s", error)

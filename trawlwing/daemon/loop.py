@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from trawlwing.control.alerts import Condition, Priority
 from trawlwing.control.messages import Message
 from trawlwing.control.readings import Quantity
+from trawlwing.core import Core, Setup, Tick
 from trawlwing.daemon.clock import Clock
 from trawlwing.daemon.faults import contained
 from trawlwing.daemon.hub import STOPPING, Hub, Request
@@ -14,7 +15,6 @@ from trawlwing.daemon.journal import Journal
 from trawlwing.daemon.notify import Notifier
 from trawlwing.daemon.wiring import Wiring
 from trawlwing.drivers.lines import RawLine
-from trawlwing.pipeline import Pipeline, Tick
 from trawlwing.snapshot import snapshot
 from trawlwing.towlog.writer import LogWriter
 
@@ -23,17 +23,24 @@ _DRAIN_S = 0.2
 
 
 class ControlLoop:
-    def __init__(
-        self, pipeline: Pipeline, clock: Clock, wiring: Wiring, hub: Hub, log: LogWriter, notifier: Notifier
-    ) -> None:
-        self._pipeline = pipeline
+    def __init__(self, core: Core, clock: Clock, wiring: Wiring, hub: Hub, log: LogWriter, notifier: Notifier) -> None:
+        self.core = core
         self._clock = clock
         self._wiring = wiring
         self._hub = hub
-        self._log = log
+        self.log = log
         self._notifier = notifier
         self._journal = Journal()
+        self._events: list[Condition] = []  # for the next tick
         self._t = -1.0
+        hub.log, hub.try_out = log, core.try_out
+
+    def restart(self, setup: Setup, events: Sequence[Condition]) -> None:
+        """Goes on with a new core, in standby, and a new run of the log. The links stay open."""
+        self.core, self.log = Core(setup), self.log.next_run(setup)
+        self._wiring.intake, self._hub.log, self._hub.try_out = self.core.intake, self.log, self.core.try_out
+        self._events += events
+        self._hub.order_waiting.set()  # for a tick at once
 
     async def run(self, at_start: Sequence[Condition]) -> None:
         """Ends only if it is cancelled or the core raises. Either way no further command goes out.
@@ -61,16 +68,16 @@ class ControlLoop:
     def _tick(self, t: float, lines: list[RawLine], events: Sequence[Condition] = ()) -> None:
         t = self._t = max(t, round(self._t + 0.001, 3))
         requests = self._hub.take_requests()
-        conditions = [*events, *self._conditions(t)]
+        conditions, self._events = [*self._events, *events, *self._conditions(t)], []
         tick = None
         try:
-            tick = self._pipeline.tick(t, lines, [request.order for request in requests], conditions)
+            tick = self.core.tick(t, lines, [request.order for request in requests], conditions)
             if tick.command and self._clock.now() - t < _STALL_S * self._clock.speed:
                 self._wiring.command(tick.command)
         finally:
             # Also when the core raised: the log then holds the input that reproduces it.
             with contained(self._hub, "log"):
-                self._log.record(t, lines, [(request.order, request.origin) for request in requests], conditions, tick)
+                self.log.record(t, lines, [(request.order, request.origin) for request in requests], conditions, tick)
             for request, answer in zip(requests, tick.answers if tick else [STOPPING] * len(requests), strict=True):
                 request.answer.set_result(answer)
         self._notifier.alive(f"Mode: {tick.state.mode}. Alerts: {len(tick.state.alerts)}")
@@ -80,7 +87,7 @@ class ControlLoop:
         stepped = self._clock.follow_date(t)
         return [
             *self._wiring.conditions(),
-            *self._log.conditions(),
+            *self.log.conditions(),
             *self._hub.faults.values(),
             *([stepped] if stepped else []),
         ]
@@ -89,6 +96,7 @@ class ControlLoop:
         state = tick.state
         self._wiring.tell_plotters(state)
         with contained(self._hub, "display"):
-            self._hub.publish(snapshot(state, tick.report) | {"utc": self._clock.utc(state.t), "tow": self._log.tow})
+            labels = {"utc": self._clock.utc(state.t), "tow": self.log.tow, "rig_file": self._hub.rig_file}
+            self._hub.publish(snapshot(state, tick.report) | labels)
         with contained(self._hub, "journal"):
             self._journal.note(tick, requests)

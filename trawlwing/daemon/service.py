@@ -3,12 +3,16 @@
 import asyncio
 import errno
 import os
-from collections.abc import AsyncIterator, Coroutine
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from trawlwing.control.alerts import Condition, Priority
+from trawlwing.control.estimation.learned import Learned
+from trawlwing.control.messages import Message
+from trawlwing.control.rig import Rig
 from trawlwing.core import Core, Setup
 from trawlwing.daemon.clock import Clock
 from trawlwing.daemon.config import Config
@@ -17,6 +21,8 @@ from trawlwing.daemon.hub import Hub
 from trawlwing.daemon.keeper import Keeper
 from trawlwing.daemon.loop import ControlLoop
 from trawlwing.daemon.notify import Notifier
+from trawlwing.daemon.rig_change import RigChange
+from trawlwing.daemon.rigs import load_rigs, saved_choice
 from trawlwing.daemon.signalk import SignalKOutput
 from trawlwing.daemon.web.config import WebConfig
 from trawlwing.daemon.web.server import serving
@@ -57,7 +63,7 @@ async def running(config: Config, setup: Setup) -> AsyncIterator[Daemon]:
     keeper = Keeper(config.data_dir, setup.rig)
     setup = setup.model_copy(update={"learned": keeper.learned})
     core, hub = Core(setup), _new_hub(config, setup)
-    outputs = {"learning": partial(keeper.run, hub, core.learned)}
+    outputs: dict[str, Callable[[], Awaitable[None]]] = {}
     if config.mqtt:
         from trawlwing.daemon.mqtt.client import MqttOutput  # most boats have no broker
 
@@ -66,15 +72,18 @@ async def running(config: Config, setup: Setup) -> AsyncIterator[Daemon]:
     async with AsyncExitStack() as stack:
         address = await _open_display(stack, hub, config.web)
         clock = Clock(config.bench.clock_speed)
-        log = hub.log = LogWriter(config.data_dir, config.log, setup, hub.name, lambda: clock.utc(clock.now()))
-        stack.push_async_callback(asyncio.to_thread, log.close)
+        log = LogWriter(config.data_dir, config.log, setup, hub.name, lambda: clock.utc(clock.now()))
+        stack.push_async_callback(asyncio.to_thread, lambda: (hub.log or log).close())
         wiring = Wiring(config.links, clock, core.intake, hub)
+        loop = ControlLoop(core, clock, wiring, hub, log, notifier)
         hub.link_health = wiring.health
+        hub.choose_rig = RigChange(hub, keeper, partial(_refit, loop, keeper, setup)).choose
+        outputs["learning"] = partial(keeper.run, hub, lambda: loop.core.learned())
         servers = _signal_k_outputs(hub, wiring, config.web)
         outputs |= {f"Signal K {name}": partial(server.run) for name, server in servers.items()}
         parts = outputs | {f"link {link.name}": partial(link.run) for link in wiring.links}
         tasks = {name: asyncio.create_task(keep_running(hub, name, run)) for name, run in parts.items()}
-        control = asyncio.create_task(ControlLoop(core, clock, wiring, hub, log, notifier).run(keeper.events))
+        control = asyncio.create_task(loop.run([*keeper.events, *_lost_choice(config, hub)]))
         try:
             await asyncio.sleep(0)  # the first tick, so that whoever is told of the address finds a state there
             notifier.ready()
@@ -86,7 +95,20 @@ async def running(config: Config, setup: Setup) -> AsyncIterator[Daemon]:
             await _stop(tasks, servers)
             await asyncio.wait([control, *tasks.values()], timeout=_CLOSING_S)
             if sound:
-                await keeper.finish(core.learned(), engaged=bool(hub.snapshot and hub.snapshot["engaged"]))
+                await keeper.finish(loop.core.learned(), engaged=bool(hub.snapshot and hub.snapshot["engaged"]))
+
+
+def _refit(
+    loop: ControlLoop, keeper: Keeper, setup: Setup, rig: Rig, learned: Learned | None, events: list[Condition]
+) -> None:
+    keeper.change_rig(rig, loop.core.learned())
+    loop.restart(setup.model_copy(update={"rig": rig, "learned": learned}), events)
+
+
+def _lost_choice(config: Config, hub: Hub) -> list[Condition]:
+    if hub.rig is None or hub.rig_file is None or saved_choice(config.data_dir) in (None, hub.rig_file):
+        return []
+    return [Condition("rig", Priority.WARNING, Message("rig.choice_lost", {"name": str(hub.rig.name)}), once=True)]
 
 
 def _signal_k_outputs(hub: Hub, wiring: Wiring, web: WebConfig) -> dict[str, SignalKOutput]:
@@ -112,6 +134,8 @@ def _new_hub(config: Config, setup: Setup) -> Hub:
     return Hub(
         name=config.name or (vessel and vessel.name) or "Trawler",
         rig=setup.rig,
+        rigs=load_rigs(config.rigs) if config.rigs else {},
+        rig_file=config.rig.name if config.rig and config.rigs else None,
         ship_length_m=vessel.hull.length_m if vessel and vessel.hull else None,
         data_dir=config.data_dir,
         clock_speed=config.bench.clock_speed,

@@ -22,7 +22,7 @@ from trawlwing.snapshot import message_json
 class Wiring:
     def __init__(self, configs: Mapping[str, LinkConfig], clock: Clock, intake: Intake, hub: Hub) -> None:
         self._clock = clock
-        self._intake = intake
+        self.intake = intake  # the core's, so another comes with another rig
         self._hub = hub
         self._lines: list[RawLine] = []
         self.links = [make_link(name, each, clock.now, self._hear, self._show) for name, each in configs.items()]
@@ -48,7 +48,7 @@ class Wiring:
         conditions = []
         for link in self.links:
             if problem := (status := link.status).problem:
-                carried = self._intake.in_use(link.name)
+                carried = self.intake.in_use(link.name)
                 only_output = link.config.output and not link.config.wing_drive and not carried
                 priority = Priority.CAUTION if only_output else Priority.WARNING
                 explains = frozenset() if status.flooding else carried
@@ -56,7 +56,7 @@ class Wiring:
         return conditions
 
     def health(self) -> list[Json]:
-        heard = self._intake.health(self._clock.now())
+        heard = self.intake.health(self._clock.now())
         return [
             {
                 "name": link.name,

@@ -44,7 +44,8 @@ def checked(model: type[Model], data: object) -> Model:
         return model.model_validate(data)
     except ValidationError as error:
         problem = error.errors()[0]
-        raise InputError("".join(f"{part}: " for part in problem["loc"]) + problem["msg"]) from None
+        cause = problem["msg"].removeprefix("Value error, ")
+        raise InputError("".join(f"{part}: " for part in problem["loc"]) + cause) from None
 
 
 def wording(request: web.Request) -> Wording:

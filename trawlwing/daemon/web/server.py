@@ -17,6 +17,7 @@ from trawlwing.daemon.web.limits import MAX_BODY_BYTES, make_room
 from trawlwing.daemon.web.live import Displays
 from trawlwing.daemon.web.simulator import SimulatorPanel
 from trawlwing.daemon.web.tows import Tows
+from trawlwing.daemon.web.trial import Trials
 
 _PAGE = Path(__file__).parent / "page"
 
@@ -46,6 +47,7 @@ def _application(hub: Hub, config: WebConfig) -> web.Application:
     access, displays = Access(config), Displays(hub, config.max_displays)
     app = web.Application(middlewares=[Gate(access).middleware], client_max_size=MAX_BODY_BYTES)
     app.add_routes(Bridge(hub, config, access).routes())
+    app.add_routes(Trials(hub).routes())
     if hub.data_dir is not None:
         app.add_routes(Tows(hub, hub.data_dir).routes())
     if hub.simulator is not None:
