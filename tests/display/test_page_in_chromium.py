@@ -9,10 +9,11 @@ from playwright.async_api import expect
 
 from tests.display.bench import TOKEN, bench
 from tests.waiting import until
+from trawlwing.catalogue import render
 from trawlwing.control.alerts import Alert, AlertState, Priority
 from trawlwing.control.messages import Message
-from trawlwing.control.orders import Answer, Mode, ModeOrder
-from trawlwing.control.state import Advice, Outlook, Phase, School
+from trawlwing.control.orders import AlertOrder, Answer, Mode, ModeOrder
+from trawlwing.control.state import Advice, Outlook, Phase, School, WinchInstruction, WinchStep
 from trawlwing.monitors.report import DoorReport, Report, lacks
 from trawlwing.simulator.scenario import load_scenario
 
@@ -33,7 +34,7 @@ TOWING = {
         ),
     ),
 }
-SIZES = [(1920, 1080), (1024, 768), (768, 1024)]
+SIZES = [(1920, 1080), (1024, 768), (768, 1024), (390, 844)]
 
 COUNT_BEEPS = """
     window.beeps = 0;
@@ -54,11 +55,27 @@ MISFITS = """async ([language, name]) => {
         ...(document.elementFromPoint(x + width - 9, y + height - 9)?.id === "standby" ? [] : ["standby is hidden"]),
         ...shown("button, a.button").filter((node) => Math.min(node.offsetWidth, node.offsetHeight) < 44),
         ...shown("body, button, .panel, .status, .about").filter((node) => node.scrollWidth > node.clientWidth + 1),
-        ...shown("body, button, .status, .about, #advice, #rail")
+        ...shown("body, button, .status, .about, #advice, #rail, #winch, #figures .figure")
             .filter((node) => node.scrollHeight > node.clientHeight + 3),
+        ...shown("footer :is(a, button), #rail button").filter((node, _, all) => all.some((other) => {
+            const [one, two] = [node, other].map((each) => each.getBoundingClientRect());
+            return other !== node && other.closest("footer") === node.closest("footer")
+                && one.left < two.right && two.left < one.right && one.top < two.bottom && two.top < one.bottom;
+        })),
+        ...shown("#instruction").filter((node) => node.offsetHeight > node.parentNode.offsetHeight + 2),
         ...(document.body.innerText.match(/display\\.\\w\\S*|undefined|NaN|null/g) ?? []),
     ].map((fault) => fault.textContent?.slice(0, 40) ?? fault);
 }"""
+
+LARGEST = """() => [...document.querySelectorAll("body *")]
+    .filter((node) => node.checkVisibility() && [...node.childNodes].some((child) => child.data?.trim()))
+    .sort((a, b) => parseFloat(getComputedStyle(b).fontSize) - parseFloat(getComputedStyle(a).fontSize))
+    .slice(0, 2).map((node) => node.textContent.replace(/\\s/g, " "))"""
+
+
+def winch(step, key, to_m, change_m):
+    values = {"to_m": to_m, "depth_m": 125.0, "in_s": 240.0, "run_key": "winch.slowly"}
+    return WinchInstruction(step, to_m, change_m, 95.0, True, Message(key, values))
 
 
 async def test_orders_are_deliberate_and_a_lost_daemon_is_plain(page):
@@ -117,13 +134,12 @@ async def test_a_viewer_on_a_boat_with_no_wings_and_a_replay(page):
     link = {"name": MARKUP, "port": MARKUP, "up": True, "problem": None, "lines": 1, "refusals": {MARKUP: 1}}
     rig = RIG.model_copy(update={"wing": None})
     async with bench({"token": TOKEN}, name=MARKUP, rig=rig, link_health=lambda: [link]) as boat:
-        advice = Message("advice.warp.more", {"change_m": 40.0, "depth_m": 125.0, "in_s": 240.0})
         boat.report = Report(doors=DoorReport(missing=lacks("spread")))
         order = ModeOrder(mode=Mode.HOLD, depth_m=125)
-        boat.tick(**TOWING, mode=Mode.HOLD, order=order, advice=(Advice("warp", 40, 125, 240, advice),))
+        boat.tick(**TOWING, mode=Mode.HOLD, order=order, winch=winch(WinchStep.START, "winch.more", 385, 40))
         await page.goto(boat.url)
         await expect(page.locator("#status")).to_have_text(re.compile(r"Advice onlyHold 125\sm"))
-        await expect(page.locator("#advice")).to_contain_text("Pay out 40 m")
+        await expect(page.locator("#instruction")).to_have_text("Pay out to 385 m")
         await expect(page.locator("footer")).to_contain_text("View only")
         await expect(page.locator("#rail button:enabled, #standby")).to_have_count(0)
 
@@ -148,6 +164,77 @@ async def test_a_viewer_on_a_boat_with_no_wings_and_a_replay(page):
         await page.goto(replay.url)
         await expect(page.locator("#hint")).to_contain_text("재생 중에는")
         await expect(page.locator("#rail button:enabled, #standby")).to_have_count(0)
+
+
+async def test_a_doubted_seabed_is_accepted_only_on_a_second_touch_and_each_source_says_how_it_is(page):
+    def link(name, quantity, value, status, chosen):
+        source = {"quantity": quantity, "source": "SDDPT", "value": value, "status": status, "chosen": chosen}
+        return {"name": name, "up": True, "problem": None, "lines": 1, "age_s": 0, "sources": [source]}
+
+    links = [
+        link("spare", "seabed_depth_m", 200.0, "good", chosen=True),
+        link("third", "seabed_depth_m", 201.0, "good", chosen=False),
+        link("main", "seabed_depth_m", 656.0, "jumped", chosen=False),
+    ]
+    doubt = Alert("bottom_lost", Priority.WARNING, AlertState.ACTIVE, Message("alert.seabed_deeper"), 0.0)
+    async with bench(rig=RIG, link_health=lambda: links) as boat:
+        boat.tick(**TOWING, alerts=(doubt,), doubted_seabed_m=656.0)
+        await page.goto(f"{boat.url}#alerts")
+        await page.get_by_role("button", name=re.compile(r"Accept 656\sm")).tap()
+        await expect(page.locator(".question")).to_contain_text("truly at 656 m")
+        boat.tick(doubted_seabed_m=None)  # the question was about another thing, so it is withdrawn
+        await page.get_by_role("button", name="Accept no seabed").tap()
+        await expect(page.locator(".question")).to_contain_text("last good seabed will be forgotten")
+        assert boat.orders == []
+        boat.answer = Answer(True, Message("order.limited.seabed", {"depth_m": 170.0}))
+        await page.locator("#accept-yes").tap()
+        await expect(page.locator("#notice")).to_contain_text("Accepted. The target is held up at 170 m")
+        assert [order for order, _ in boat.orders] == [AlertOrder(action="accept", alert="bottom_lost")]
+
+        await page.get_by_role("link", name="Links").tap()
+        await expect(page.locator(".source")).to_contain_text(
+            [
+                "Seabed depth656.0 mNot used, as its value has jumped. SDDPT on spare stands in",
+                "Seabed depth200.0 mIn use",
+                "Seabed depth201.0 mHealthy spare",
+            ]
+        )
+
+        hub, chosen = boat.hub, []
+        hub.rigs = {f"{name}.toml": RIG.model_copy(update={"name": name}) for name in ("herring", "sprat")}
+        hub.change_rig("herring.toml")
+
+        async def choose_rig(file, vouched, _origin):
+            chosen.append((file, vouched))
+            return Answer(True)
+
+        hub.choose_rig = choose_rig
+        await page.goto(f"{boat.url}?again#rigs")
+        await expect(page.get_by_role("button", name="sprat")).to_be_disabled()
+        await expect(page.locator(".rigs")).to_contain_text("only while it is on deck")
+        boat.tick(phase=Phase.UNKNOWN, net_depth_m=None)
+        await page.get_by_role("button", name="sprat").tap()
+        await page.get_by_role("button", name="It is on deck").tap()
+        await expect(page.locator("#notice")).to_contain_text("The rig is now sprat")
+        assert chosen == [("sprat.toml", True)]
+
+
+async def test_the_instruction_fits_and_is_the_largest_thing_after_the_depth(page):
+    told = [
+        winch(WinchStep.RUNNING, "winch.slowly", 1385, -440),
+        winch(WinchStep.COMING, "winch.coming", 1250, -40),
+        winch(WinchStep.WAIT, "winch.wait", 1250, 0),
+    ]
+    async with bench(rig=RIG.model_copy(update={"wing": None})) as boat:
+        boat.tick(**TOWING | {"net_depth_m": 1234.0}, warp_length_port_m=1290.0, target_depth_m=1250.0)
+        await page.goto(boat.url)
+        for each in told:
+            boat.tick(winch=each)
+            await expect(page.locator(f"#winch.{each.step}")).to_be_visible()
+            for width, height in SIZES:
+                await page.set_viewport_size({"width": width, "height": height})
+                assert await page.evaluate(MISFITS, ["en", "tow"]) == [], width
+                assert await page.evaluate(LARGEST) == ["1234", render(each.message)], width
 
 
 async def test_every_page_fits_every_screen_in_both_languages(page, tmp_path):

@@ -35,7 +35,7 @@ export async function post(path, body) {
     const response = await request(path, 6000, { method: "POST", body: JSON.stringify(body) });
     const answer = await response.json();
     if (!answer.accepted) notify(say("refused", { reason: answer.reason?.text }));
-    else if (answer.reason) notify(answer.reason.text);
+    else if (answer.reason) notify(say("accepted", { reason: answer.reason.text }));
     else update({ notice: null });
     return answer.accepted;
   } catch {

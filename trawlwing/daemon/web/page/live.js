@@ -3,6 +3,7 @@
 import { get, worded } from "./api.js";
 import { soundAlerts } from "./frame/sound.js";
 import { store, update } from "./store.js";
+import { soundWinch } from "./tow/winch-sound.js";
 
 const TREND_SPAN_S = 1800;
 const PINGS_KEPT = 1800;
@@ -33,6 +34,9 @@ export async function connect() {
     receive(JSON.parse(data), first);
     first = false;
     soundAlerts(); // now, since a hidden page may get its timers only once a minute
+    soundWinch();
+    // Whichever display changed the rig, each needs its figures.
+    if ((store.state.rig_file ?? setup.rig_file) !== setup.rig_file) connect();
   };
   socket.onclose = ({ code }) => {
     socket = null;

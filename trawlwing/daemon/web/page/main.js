@@ -12,13 +12,17 @@ import { alertsPage } from "./pages/alerts.js";
 import { linksPage } from "./pages/links.js";
 import { logbookPage } from "./pages/logbook.js";
 import { monitorsPage } from "./pages/monitors.js";
+import { rigsPage } from "./pages/rigs.js";
 import { settingsPage } from "./pages/settings.js";
 import { onUpdate, store, update } from "./store.js";
 import { advice } from "./tow/advice.js";
 import { demoPanel } from "./tow/demo.js";
+import { hasWings } from "./tow/draft.js";
 import { figures } from "./tow/figures.js";
 import { ordersPanel } from "./tow/orders.js";
 import { trends } from "./tow/trends.js";
+import { trialPanel } from "./tow/trial.js";
+import { winchPanel } from "./tow/winch.js";
 import { drawSideView, viewTools } from "./view/side-view.js";
 
 const PAGES = {
@@ -26,6 +30,7 @@ const PAGES = {
   monitors: monitorsPage,
   logbook: logbookPage,
   links: linksPage,
+  rigs: rigsPage,
   settings: settingsPage,
 };
 const part = (id) => document.getElementById(id);
@@ -48,17 +53,18 @@ function draw() {
 }
 
 function drawTow() {
-  patch(part("figures"), figures());
+  part("tow").classList.toggle("advising", !hasWings());
+  patch(part("figures"), [figures(), winchPanel()]);
   patch(part("advice"), advice());
   patch(part("trends"), trends());
-  patch(part("rail"), shownPage() === "demo" ? demoPanel() : ordersPanel());
+  patch(part("rail"), shownPage() === "demo" ? demoPanel() : store.trial ? trialPanel() : ordersPanel());
   patch(part("view-tools"), viewTools());
   drawSideView(part("side-view"));
 }
 
 onUpdate(draw);
 takeOverScreen();
-addEventListener("hashchange", () => update({ page: location.hash.slice(1), draft: null }));
+addEventListener("hashchange", () => update({ page: location.hash.slice(1), draft: null, trial: null }));
 new ResizeObserver(() => update()).observe(part("side-view"));
 setInterval(() => {
   watchSilence();

@@ -9,6 +9,8 @@ export const store = {
   crowded: false, // the server has no room for this display
   page: "tow",
   draft: null, // an order that has been chosen and not yet given
+  trial: null, // the warp and speed that are being tried, each null until it is changed
+  shootFor: null, // the depth last chosen before shooting, which outlasts its draft
   notice: null,
   closeUp: false,
 };

@@ -2,6 +2,7 @@
 
 import { order } from "../api.js";
 import { el } from "../dom.js";
+import { hasRigs, rigName } from "../pages/rigs.js";
 import { store, update } from "../store.js";
 import { say } from "../words.js";
 
@@ -10,7 +11,7 @@ function tabs() {
   return ["tow", "monitors", has_logbook && "logbook", "links", "settings", has_simulator && "demo"].filter(Boolean);
 }
 
-export const shownPage = () => ([...tabs(), "alerts"].includes(store.page) ? store.page : "tow");
+export const shownPage = () => ([...tabs(), "alerts", hasRigs() && "rigs"].includes(store.page) ? store.page : "tow");
 
 export function footer() {
   const tab = (name) => el("a.button", { href: `#${name}`, "aria-current": shownPage() === name }, say(`tab.${name}`));
@@ -27,6 +28,7 @@ function identity() {
   return [
     (has_simulator || replaying) && `${say(replaying ? "replay" : "simulated")} ×${clock_speed}`,
     name,
+    hasRigs() && rigName(),
     utc && `${new Date(utc * 1000).toISOString().slice(11, 16)} UTC`,
   ]
     .filter(Boolean)
@@ -38,7 +40,7 @@ function standby() {
   const { may_order, replaying } = store.setup;
   if (!may_order) return el("div.standby.watching", say(replaying ? "replay" : "view_only"));
   const standBy = () => {
-    update({ draft: null });
+    update({ draft: null, shootFor: null });
     order({ mode: "standby" });
   };
   // It acts as the finger lands, since a wet one may slide off. A click without a pointer is the keyboard's.

@@ -3,17 +3,21 @@
 import { el } from "../dom.js";
 import { store } from "../store.js";
 import { describe, hasWings } from "../tow/draft.js";
+import { instruction } from "../tow/instruction.js";
 import { say } from "../words.js";
 import { alertBar } from "./alert-bar.js";
+import { shownPage } from "./footer.js";
 
 export function header() {
   const [status, detail] = standing();
+  // The winch's sounds are heard on every page, so their words must be there too.
+  const winch = status !== "unknown" && !["tow", "demo"].includes(shownPage()) && instruction();
   return [
     el(
       "div.status",
       { id: "status", class: status === "engaged" && "engaged" },
       el("strong", say(`status.${status}`)),
-      el("span", detail),
+      winch ? el("a", { href: "#tow" }, winch.text) : el("span", detail),
     ),
     alertBar(),
   ];

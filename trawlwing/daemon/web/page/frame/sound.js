@@ -39,13 +39,15 @@ function soundingCauses() {
 }
 
 export function beep(count) {
-  for (let index = 0; index < count; index++) {
-    const start = audio.currentTime + index * 0.32;
-    const tone = new OscillatorNode(audio, { type: "triangle", frequency: 1046 });
-    const volume = new GainNode(audio, { gain: 0 });
-    volume.gain.setTargetAtTime(0.8, start, 0.005).setTargetAtTime(0, start + 0.18, 0.01);
-    tone.connect(volume).connect(audio.destination);
-    tone.start(start);
-    tone.stop(start + 0.3);
-  }
+  for (let index = 0; index < count; index++) playTone({ type: "triangle", frequency: 1046 }, index * 0.32, 0.18);
+}
+
+export function playTone(options, afterS, forS) {
+  const start = audio.currentTime + afterS;
+  const tone = new OscillatorNode(audio, options);
+  const volume = new GainNode(audio, { gain: 0 });
+  volume.gain.setTargetAtTime(0.8, start, 0.005).setTargetAtTime(0, start + forS, 0.01);
+  tone.connect(volume).connect(audio.destination);
+  tone.start(start);
+  tone.stop(start + forS + 0.12);
 }

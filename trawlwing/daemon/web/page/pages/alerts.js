@@ -12,6 +12,7 @@ import {
 } from "../frame/alert-bar.js";
 import { store } from "../store.js";
 import { duration, say } from "../words.js";
+import { acceptance } from "./accept-seabed.js";
 
 export function alertsPage() {
   const alerts = standingAlerts();
@@ -50,5 +51,6 @@ function row(alert) {
       el("span.aside", facts.join(" · ")),
     ),
     acknowledgeButton(alert),
+    acceptance(alert),
   );
 }

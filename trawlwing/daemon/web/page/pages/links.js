@@ -2,11 +2,13 @@
 
 import { el } from "../dom.js";
 import { Poll } from "../poll.js";
-import { duration, known, number, say, UNKNOWN } from "../words.js";
+import { store } from "../store.js";
+import { duration, number, say } from "../words.js";
+import { isDoubted, sourceList } from "./sources.js";
 
 const health = new Poll(1900);
 const SILENT_S = 45;
-const STATUSES = ["down", "faulty", "silent", "heard"];
+const STATUSES = ["down", "faulty", "doubted", "silent", "heard"];
 
 export function linksPage() {
   const { data: links, problem } = health.read("/api/links");
@@ -14,47 +16,47 @@ export function linksPage() {
   return el(
     "div.links.scrolls",
     { "data-key": "links" },
-    links && troubledFirst(links).map(card),
+    links && troubledFirst(links).map((link) => card(link, links)),
     empty && el("p.empty", empty),
   );
 }
 
-function statusOf({ up, problem, age_s }) {
+function statusOf({ up, problem, age_s, sources }) {
   if (!up) return "down";
   if (problem) return "faulty";
+  if (sources?.some(isDoubted)) return "doubted";
   return (age_s ?? Infinity) < SILENT_S ? "heard" : "silent";
 }
 
 const troubledFirst = (links) =>
   [...links].sort((a, b) => STATUSES.indexOf(statusOf(a)) - STATUSES.indexOf(statusOf(b)));
 
-function card(link) {
+function card(link, links) {
   const status = statusOf(link);
   const sentences = Object.entries(link.sentences ?? {}).map(([name, { rate_hz, age_s, used }]) => ({
     dim: !used || age_s >= SILENT_S,
     cells: [used ? name : say("links.unused", { name }), number(age_s < SILENT_S ? rate_hz : null, 1), duration(age_s)],
   }));
-  const sources = (link.sources ?? []).map(({ quantity, source, value, stale, chosen }) => ({
-    dim: stale || !chosen,
-    cells: [quantity, chosen ? source : say("links.spare", { source }), stale ? say("links.stale") : reading(value)],
-  }));
-  const refusals = Object.entries(link.refusals ?? {}).map((cells) => ({ cells }));
+  const refusals = Object.entries(link.refusals ?? {}).map(([why, count]) => ({ cells: [refusal(why), count] }));
   return el(
     "section.link.panel",
     el(
       "div.title",
       el("h2", link.name),
-      el("span.pill", { class: link.problem ? "warning" : status === "silent" && "solid" }, say(`links.${status}`)),
+      el("span.pill", { class: link.problem ? "warning" : status !== "heard" && "solid" }, say(`links.${status}`)),
     ),
     el("p.aside", [link.port, say("links.lines", { count: link.lines })].filter(Boolean).join(" · ")),
     link.problem && el("p.missing", link.problem.text),
+    sourceList(link, links),
     table(["sentence", "rate", "age"], sentences),
-    table(["quantity", "source", "value"], sources),
     table(["refused", "count"], refusals),
   );
 }
 
-const reading = (value) => (known(value) ? String(Number(value.toPrecision(6))) : UNKNOWN);
+function refusal(why) {
+  const key = `refusal.${why.replaceAll(" ", "_")}`;
+  return `display.${key}` in store.setup.words ? say(key) : why;
+}
 
 function table(headings, rows) {
   if (rows.length === 0) return null;

@@ -5,21 +5,27 @@ import { el } from "../dom.js";
 import { beep } from "../frame/sound.js";
 import { connect } from "../live.js";
 import { store } from "../store.js";
+import { soundStart, soundStop } from "../tow/winch-sound.js";
 import { say } from "../words.js";
+import { hasRigs, rigButton } from "./rigs.js";
 
 export function settingsPage() {
   const { needs_token, replaying } = store.setup;
   return el(
     "section.settings.panel.scrolls",
     { "data-key": "settings" },
+    hasRigs() && el("div.row", el("h2", say("rig")), el("div.options", rigButton())),
     options("palette", ["day", "dusk", "night"]),
     options("depth_unit", ["m", "fm"], connect),
     options("language", ["en", "ko"], connect),
     row(
-      "screen",
-      el("button", { onclick: () => beep(3) }, say("settings.test_sound")),
-      document.fullscreenEnabled && el("button", { onclick: toggleFullScreen }, say("settings.full_screen")),
+      "test_sound",
+      el("button", { onclick: () => beep(3) }, say("priority.alarm")),
+      el("button", { onclick: soundStart }, say("settings.sound_start")),
+      el("button", { onclick: soundStop }, say("settings.sound_stop")),
     ),
+    document.fullscreenEnabled &&
+      row("screen", el("button", { onclick: toggleFullScreen }, say("settings.full_screen"))),
     needs_token && !replaying && tokenRow(),
     el("p.caveat", say("settings.caveat")),
   );

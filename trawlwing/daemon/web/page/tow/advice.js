@@ -8,7 +8,8 @@ const NOTICEABLE_SHARE = 0.1;
 
 export function advice() {
   const { state } = store;
-  const [best, next] = state.advice;
+  // What to do with the winch has a panel of its own, and here are the other ways.
+  const [best, next] = state.advice.filter(({ kind }) => kind !== "warp" || !state.winch);
   if (!best) return el("p.quiet", situation(state));
   return [el("span.label", say("advice")), el("p", el("strong", best.text), next && el("span", next.text))];
 }

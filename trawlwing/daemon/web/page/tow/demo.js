@@ -5,6 +5,7 @@ import { el } from "../dom.js";
 import { Poll } from "../poll.js";
 import { store } from "../store.js";
 import { depthUnit, KNOT_M_S, knots, say } from "../words.js";
+import { instruction } from "./instruction.js";
 
 const PATH = "/page/simulator";
 const FAULT_KEY = "display.fault.";
@@ -51,6 +52,7 @@ function adjuster(name, value, step, text) {
 }
 
 function winchButtons(ship) {
+  const told = instruction();
   const speed = ship.truth.warp_speed_m_s[0];
   const button = (pressed, body, text) => el("button", { "aria-pressed": pressed, onclick: () => change(body) }, text);
   return [
@@ -58,6 +60,8 @@ function winchButtons(ship) {
     button(speed > 0, { winch: "pay_out" }, say("demo.pay_out")),
     button(false, { winch: "stop" }, say("demo.stop")),
     button(ship.helmsman, { helmsman: !ship.helmsman }, say("demo.helmsman")),
+    button(false, { helmsman: false, warp_m: 0 }, say("demo.haul_aboard")),
+    told?.step === "shoot" && button(false, { warp_m: told.to_m }, say("demo.shoot")),
   ];
 }
 

@@ -3,6 +3,7 @@
 import { order } from "../api.js";
 import { store, update } from "../store.js";
 import { degrees, depthUnit, known, say, wholeUnits } from "../words.js";
+import { depthToShootFor, isBeforeShooting } from "./shooting.js";
 
 const LAPSE_MS = 20_000;
 const MAX_DEPTH_M = 3000;
@@ -26,10 +27,10 @@ export function describe({ mode, depth_m, clearance_m, angle_deg, min_depth_m, m
 function setDraft(draft) {
   clearTimeout(lapseTimer);
   lapseTimer = setTimeout(cancel, LAPSE_MS);
-  update({ draft });
+  update({ draft, trial: null, shootFor: depthToShootFor(draft) });
 }
 
-export const cancel = () => update({ draft: null });
+const cancel = () => update({ draft: null });
 
 export async function give() {
   const draft = store.draft;
@@ -43,8 +44,9 @@ export function draftMode(mode) {
   const { state } = store;
   if (mode === shownOrder().mode && store.draft) return;
   if (mode === state.mode && state.order) return cancel();
+  const towedM = isBeforeShooting() ? null : state.net_depth_m;
   const start = {
-    hold: { depth_m: within("depth_m", wholeUnits(state.net_depth_m ?? state.target_depth_m ?? 50)) },
+    hold: { depth_m: within("depth_m", wholeUnits(towedM ?? state.target_depth_m ?? store.shootFor ?? 50)) },
     bottom: { clearance_m: within("clearance_m", wholeUnits(state.clearance_m ?? 20)) },
     manual: { angle_deg: within("angle_deg", Math.round(state.wing_port_deg ?? 0)) },
   };

@@ -24,14 +24,14 @@ export function figures() {
 function figure(name, value, note, inferred = false) {
   return el(
     "div.figure.panel",
-    { id: name, class: [inferred && "inferred", signalOn(name)] },
+    { id: name, class: [inferred && "inferred", /(\d:?){4}/.test(value.textContent) && "long", signalOn(name)] },
     el("span.label", say(`figure.${name}`)),
     value,
     el("span.note", note),
   );
 }
 
-const countdown = {
+export const countdown = {
   symbol: "",
   digits(seconds) {
     if (!known(seconds)) return UNKNOWN;

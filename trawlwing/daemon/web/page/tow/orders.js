@@ -2,11 +2,10 @@
 
 import { amount } from "../amount.js";
 import { el } from "../dom.js";
-import { store } from "../store.js";
+import { store, update } from "../store.js";
 import { degrees, depthUnit, known, say } from "../words.js";
 import {
   canOrder,
-  cancel,
   describe,
   draftMode,
   give,
@@ -16,6 +15,7 @@ import {
   step,
   stepWindow,
 } from "./draft.js";
+import { isBeforeShooting } from "./shooting.js";
 
 // The number that each mode steps, the sign that lifts the net, and the large step.
 const STEPPED = {
@@ -93,7 +93,8 @@ function windowStepper(shown) {
 function hint() {
   const { state, draft, setup } = store;
   if (!setup.may_order) return say(setup.replaying ? "hint.replay" : "hint.view_only");
-  if (!hasWings()) return say("hint.no_wings");
+  if (setup.can_try && !draft && isBeforeShooting()) return say("hint.shoot");
+  if (!hasWings()) return say(draft ? "hint.confirm" : "hint.no_wings");
   if (state.cannot_engage && !state.engaged && draft?.mode !== "manual") {
     return say("hint.cannot", { reason: state.cannot_engage.text });
   }
@@ -112,4 +113,7 @@ function giveButton() {
   );
 }
 
-const cancelButton = () => el("button.cancel", { disabled: !store.draft, onclick: cancel }, say("cancel"));
+function cancelButton() {
+  const onclick = () => update({ draft: null, shootFor: null });
+  return el("button.cancel", { disabled: !store.draft && !store.shootFor, onclick }, say("cancel"));
+}

@@ -61,6 +61,8 @@ function wholeTow(scene, area) {
     scene.rough && scene.rough[0] + scene.rough[1],
     scene.target,
     scene.draftDepth,
+    scene.tried?.settled,
+    ...scene.advisedPath.map(([, depth]) => depth),
     ...outlines.map(([, depth]) => depth),
   ].filter(known);
   const deep = Math.max(LEAST_DEPTH_M, ...depths) + Math.max(net?.height ?? 0, 10);

@@ -1,5 +1,6 @@
 // What the side view draws, in metres from the ship as she is now.
 
+import { triedPath } from "../tow/trial.js";
 import { known } from "../words.js";
 
 const USUAL_SHIP_M = 45;
@@ -29,6 +30,8 @@ export function sceneOf({ state, setup, draft }) {
       drafted: draft?.school === school.id,
     })),
     path: moved(outlook.path),
+    advisedPath: moved(outlook.advised_path),
+    tried: triedPath(),
     reach: state.reach_deep_m > state.reach_shallow_m ? [state.reach_shallow_m, state.reach_deep_m] : null,
     target: state.target_depth_m,
     draftDepth: draft?.mode === "hold" ? draft.depth_m : null,

@@ -1,12 +1,16 @@
 // The tow seen from the side, to scale, with the ship heading right.
 
 import { el } from "../dom.js";
+import { rigButton } from "../pages/rigs.js";
 import { store, update } from "../store.js";
 import { canOrder, draftSchool } from "../tow/draft.js";
+import { isBeforeShooting } from "../tow/shooting.js";
+import { trialButton } from "../tow/trial.js";
 import { say } from "../words.js";
 import { Camera } from "./camera.js";
 import { drawEchogram } from "./echogram.js";
 import { drawGear, drawShip } from "./gear.js";
+import { drawOtherPaths, tagOtherPaths } from "./other-paths.js";
 import { Pen } from "./pen.js";
 import { drawOrders, drawPath, drawReach, tagOrders } from "./plan.js";
 import { sceneOf } from "./scene.js";
@@ -30,11 +34,13 @@ export function drawSideView(canvas) {
   drawGrid(pen, camera);
   drawSchools(pen, camera, scene);
   drawPath(pen, camera, scene);
+  drawOtherPaths(pen, camera, scene);
   drawOrders(pen, camera, scene);
   drawGear(pen, camera, scene);
   drawScales(pen, camera, sky, scene);
   tagOrders(pen, camera, scene);
   const schools = tagSchools(pen, camera, scene);
+  tagOtherPaths(pen, sky, scene);
   pen.context.restore();
   if (camera.y(0) >= sky - 1) drawShip(pen, camera, scene);
   canvas.ariaLabel = say("view");
@@ -46,9 +52,9 @@ export function drawSideView(canvas) {
 
 export function viewTools() {
   const { closeUp } = store;
-  return el(
-    "button",
-    { id: "zoom", onclick: () => update({ closeUp: !closeUp }) },
-    say(closeUp ? "view.whole" : "view.close"),
-  );
+  return [
+    el("button", { id: "zoom", onclick: () => update({ closeUp: !closeUp }) }, say(closeUp ? "view.whole" : "view.close")),
+    trialButton(),
+    isBeforeShooting() && rigButton(),
+  ];
 }
