@@ -1,13 +1,9 @@
 """The demo: this process is the ordinary daemon, and the simulator is a child that it hears only through ports."""
 
 import asyncio
-import ctypes
 import json
 import logging
 import math
-import os
-import shlex
-import signal
 import socket
 import sys
 import threading
@@ -25,13 +21,14 @@ from trawlwing.daemon.journal import announce
 from trawlwing.daemon.service import running
 from trawlwing.daemon.web.config import WebConfig
 from trawlwing.errors import InputError
+from trawlwing.system.console import has_desktop, quoted
+from trawlwing.system.processes import start_companion
 from trawlwing.towlog.place import default_data_dir
 
 _ORIGIN = "demo"
 _BLINK_S = 2.0
 _BLINK_FELT_S = 15.0
 _RETRY_S = 5.0  # of real time
-_PR_SET_PDEATHSIG = 1
 _log = logging.getLogger(__name__)
 
 
@@ -56,7 +53,7 @@ async def run_demo(
                 if browse:
                     _open_browser(daemon.address)
                 await daemon.run_until(_play_skipper(daemon.hub, simulator, stop, helmsman))
-    announce(f"The tow is in {data_dir}. To see it: trawlwing tows list --data-dir {shlex.quote(str(data_dir))}")
+    announce(f"The tow is in {data_dir}. To see it: trawlwing tows list --data-dir {quoted(str(data_dir))}")
 
 
 async def _play_skipper(hub: Hub, simulator: asyncio.subprocess.Process, stop: asyncio.Event, helmsman: bool) -> None:
@@ -140,14 +137,9 @@ async def _fault_is_injected(hub: Hub) -> bool:
 
 @asynccontextmanager
 async def _simulating(scenario: str, folder: Path, speed: float) -> AsyncIterator[asyncio.subprocess.Process]:
-    """In a session of its own, so that Ctrl-C reaches us alone and the wings are stood by before the ship vanishes."""
-    simulator = await asyncio.create_subprocess_exec(
+    """Ctrl-C reaches us alone, so that the wings are stood by before the ship vanishes."""
+    simulator = await start_companion(
         *(sys.executable, "-m", "trawlwing", "simulate", scenario, "--dir", folder, "--speed", str(speed)),
-        stdin=asyncio.subprocess.DEVNULL,
-        stdout=asyncio.subprocess.PIPE,
-        stderr=asyncio.subprocess.STDOUT,
-        start_new_session=True,
-        preexec_fn=_die_with_parent if sys.platform == "linux" else None,
     )
     assert simulator.stdout is not None
     relaying = None
@@ -173,11 +165,6 @@ async def _relay(output: asyncio.StreamReader) -> None:
         _log.warning("%s", line.decode(errors="replace").rstrip())
 
 
-def _die_with_parent() -> None:
-    """Even if we are killed outright."""
-    ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
-
-
 def _usual_or_free_port() -> int:
     usual = WebConfig()
     try:
@@ -189,5 +176,5 @@ def _usual_or_free_port() -> int:
 
 def _open_browser(address: str) -> None:
     """With no desktop, Python would start a text browser on this very terminal."""
-    if sys.platform != "linux" or any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "BROWSER")):
+    if has_desktop():
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()

@@ -2,7 +2,6 @@
 
 import asyncio
 import errno
-import os
 from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from trawlwing.control.estimation.learned import Learned
 from trawlwing.control.messages import Message
 from trawlwing.control.rig import Rig
 from trawlwing.core import Core, Setup
+from trawlwing.daemon.awake import stay_awake
 from trawlwing.daemon.clock import Clock
 from trawlwing.daemon.config import Config
 from trawlwing.daemon.faults import keep_running
@@ -29,6 +29,7 @@ from trawlwing.daemon.web.server import serving
 from trawlwing.daemon.wiring import Wiring
 from trawlwing.drivers.links.signalk import SignalKLink
 from trawlwing.errors import InputError
+from trawlwing.system.sockets import reason
 from trawlwing.towlog.logbook import Logbook
 from trawlwing.towlog.writer import LogWriter
 
@@ -63,7 +64,7 @@ async def running(config: Config, setup: Setup) -> AsyncIterator[Daemon]:
     keeper = Keeper(config.data_dir, setup.rig)
     setup = setup.model_copy(update={"learned": keeper.learned})
     core, hub = Core(setup), _new_hub(config, setup)
-    outputs: dict[str, Callable[[], Awaitable[None]]] = {}
+    outputs: dict[str, Callable[[], Awaitable[None]]] = {"awake": partial(stay_awake, hub)}
     if config.mqtt:
         from trawlwing.daemon.mqtt.client import MqttOutput  # most boats have no broker
 
@@ -151,5 +152,5 @@ async def _open_display(stack: AsyncExitStack, hub: Hub, web: WebConfig) -> str:
             errno.EADDRINUSE: "Is Trawlwing running already? Stop that program, or choose another web.port or --port",
             errno.EACCES: "Choose a web.port or --port above 1023",
         }.get(error.errno or 0, 'Set web.host to an address of this PC, or to "0.0.0.0" for all of them')
-        cause = os.strerror(error.errno).lower() if error.errno else str(error)
+        cause = reason(error.errno).lower() if error.errno else str(error)
         raise InputError(f"cannot serve the display on {web.host} port {web.port}: {cause}. {remedy}") from None
