@@ -52,6 +52,7 @@ _LIKELY_OPENING, _OPENING_S = (0.4, 1.6), 20.0  # of the rig file's
 
 _DRIVE_STATES = {float(state): state for state in DriveState}
 _ALL_FAULTS = sum(DriveFault)
+_DRIVE_FAULTS = [DriveFault(bits) for bits in range(_ALL_FAULTS + 1)]
 _EVERY_SAMPLE = frozenset(
     (
         Quantity.SEABED_DEPTH_M,
@@ -195,10 +196,8 @@ class Estimator:
         state = believed.values.get(Quantity.WING_DRIVE_STATE)
         faults = _bits(believed.values.get(Quantity.WING_DRIVE_FAULTS))
         self._schools.follow_heading(ship.run_m, ship.heading_deg)
-        for reading in believed.news:
+        for reading in [reading for reading in believed.news if reading.quantity in _EVERY_SAMPLE]:
             quantity, value = reading.quantity, reading.value or 0.0
-            if quantity not in _EVERY_SAMPLE:
-                continue
             if quantity is Quantity.SEABED_DEPTH_M:
                 seabed.hear(t, ship.run_m, value)
             elif quantity is Quantity.SCHOOL_DEPTH_M:
@@ -212,7 +211,7 @@ class Estimator:
                 self._fusion.hear_depth(value + self._sonde_to_centre_m, believed.sonde.noise_m, jumped)
         if believed.scaled_seabed_m is not None:
             seabed.hear_doubted(t, ship.run_m, believed.scaled_seabed_m)
-        return None if state is None else DriveReport(_DRIVE_STATES.get(state, DriveState.FAULT), DriveFault(faults))
+        return None if state is None else DriveReport(_DRIVE_STATES.get(state, DriveState.FAULT), _DRIVE_FAULTS[faults])
 
     def _net(self, sonde: Sonde, ship: Ship, gear: Gear | None, fit: Fit) -> Net | None:
         fix, phases = sonde.fix, self._phases

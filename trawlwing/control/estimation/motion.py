@@ -8,8 +8,8 @@ from trawlwing.control.readings import Quantity
 from trawlwing.control.signals import blend, clamp, turn_deg
 
 _TRACKS_S = 16.0  # the speed, through the waves
-_GROUND_S, _COURSE_S, _CURRENT_S, _USUAL_S, _SWING_S = 20.0, 30.0, 60.0, 200.0, 900.0
-_LEAST_SWING_M_S = 0.01
+_GROUND_S, _COURSE_S, _CURRENT_S, _USUAL_S, _SWING_S = 20.0, 30.0, 60.0, 500.0, 900.0
+_SWING_SIGMAS, _LEAST_SWING_M_S = 3.0, 0.01
 _MOST_TRAIL_RAD = 1.2
 _STEERAGE_M_S = 0.8  # slower than this, the course over the ground is noise
 
@@ -102,7 +102,10 @@ class Motion:
         self._speed_m_s = speed_m_s - memory**2 * innovation_m_s
         if self._age_s > _TRACKS_S:
             self._gaining_m_s2 += (1 - memory) ** 2 * innovation_m_s / dt
-        away, usual_swing = self._speed_m_s - self._usual_m_s, 2 * sqrt(self._swing_m2_s2) + _LEAST_SWING_M_S
+        away, usual_swing = (
+            self._speed_m_s - self._usual_m_s,
+            _SWING_SIGMAS * sqrt(self._swing_m2_s2) + _LEAST_SWING_M_S,
+        )
         seen_m2_s2 = min(abs(away), usual_swing) ** 2
         self._swing_m2_s2 += blend(dt, min(_SWING_S, self._age_s + 1)) * (seen_m2_s2 - self._swing_m2_s2)
         # More than the usual swing is the skipper's doing, and will last.

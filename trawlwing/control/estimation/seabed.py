@@ -2,7 +2,6 @@
 
 from collections import deque
 from math import inf
-from statistics import median
 from typing import NamedTuple
 
 import numpy as np
@@ -62,8 +61,8 @@ class Seabed:
         self._pings.append((t, run_m, depth_m))
         while t - self._pings[0][0] > _MEDIAN_SPAN_S:
             self._pings.popleft()
-        _, places_m, depths_m = zip(*self._pings, strict=True)
-        place_m, depth_m = median(places_m), median(depths_m)
+        middle = (len(self._pings) - 1) // 2  # of two, the shallower
+        place_m, depth_m = self._pings[middle][1], sorted([ping[2] for ping in self._pings])[middle]
         if self._count and place_m - self._place_m > _WIDEST_GAP_M:
             self._gap_ends_m = place_m
             if depth_m > self._depth_m:  # nobody knows where in the gap the ground fell away

@@ -82,7 +82,7 @@ class Winches:
         if counted_m is None:
             self._recent.clear()
             warps = warps._replace(payout_m_s=0.0)
-        elif any(reading.quantity is _COUNTERS[side] for reading in believed.news):
+        elif _COUNTERS[side] in [reading.quantity for reading in believed.news]:
             length_m = counted_m + (self._half_difference_m if side else -self._half_difference_m)
             jumped = not believed.jumped.isdisjoint(_COUNTERS) and abs(length_m - self._steady_m) > _LARGEST_SWING_M
             warps = self._measure(believed.t, length_m, warps._replace(jumped_t=believed.t) if jumped else warps)

@@ -28,7 +28,8 @@ _GIVEN_UP_S = 20.0  # a winch that stands so long short of its length was stoppe
 _CHANGED_M, _CHANGED_SHARE, _UNWANTED_S = 10.0, 0.25, 20.0  # before advice that was given is changed, or withdrawn
 _DUE_S, _ANNOUNCED_S, _ANNOUNCED_STEP_S = 8.0, 180.0, 10.0
 _REACH_TOLERANCE_M, _REACH_TOLERANCE_MOUTHS = 3.0, 0.2
-_UNSAFE_M = 2.0  # below the floor
+_PROMISED_LAGS = 0.7  # after the winch stops, at the latest
+_UNSAFE_M, _URGENT_S = 2.0, 90.0  # below the floor; and so soon that there is no waiting for the gear
 
 
 @dataclass(slots=True)
@@ -61,6 +62,11 @@ class Adviser:
         run = self._run if self._run and self._run.given else self._done
         return run.to_m if run else None
 
+    @property
+    def haul_to_m(self) -> float | None:
+        """Of a haul that is advised, now or for later."""
+        return self._run.to_m if self._run and self._run.way < 0 else None
+
     def begin(self) -> None:
         """There is a new order, so nothing that was said before holds."""
         self._run, self._new_order = None, True
@@ -76,11 +82,12 @@ class Adviser:
         if estimate.phase in (Phase.ON_DECK, Phase.SHOOTING) and (estimate.gear is None or warps.running):
             self._plan_to_shoot(estimate, guidance)
             return
-        unsafe = _is_unsafe(estimate, guidance)
+        unsafe_s = _unsafe_in_s(estimate, guidance)
+        unsafe = unsafe_s < inf
         wanted = unsafe or (guidance.reference is not None and (self.out_of_reach or not steering))
         able = estimate.phase in STEADY and warps.heard and estimate.ship.speed_m_s and not estimate.loads.damage
-        earliest_s = 0.0 if unsafe or self._new_order else max(self._winch_t + REST_S - t, 0.0)
-        task = winch_task(estimate, guidance, steering, earliest_s) if able and (wanted or run) else None
+        rested_s = 0.0 if self._new_order or unsafe_s < _URGENT_S else max(self._winch_t + REST_S - t, 0.0)
+        task = winch_task(estimate, guidance, steering, unsafe, rested_s) if able and (wanted or run) else None
         if task is None or guidance.ahead is None:
             self._run = None
             return
@@ -88,7 +95,7 @@ class Adviser:
             run = self._run = None
         # A winch that somebody is running unadvised is their business, unless it will ground the net.
         if not (run and run.begun) and (not warps.running or unsafe or self._new_order):
-            self._reconsider(estimate, task, plan_winch(guidance.ahead, task) if wanted else None)
+            self._reconsider(estimate, task, plan_winch(guidance.ahead, task) if wanted else None, unsafe)
         self._new_order = False
         if self._run:
             self._promise(estimate, guidance.ahead, task, self._run, steering)
@@ -142,12 +149,12 @@ class Adviser:
         else:
             self._run = None
 
-    def _reconsider(self, estimate: Estimate, task: WinchTask, planned: WinchRun | None) -> None:
+    def _reconsider(self, estimate: Estimate, task: WinchTask, planned: WinchRun | None, unsafe: bool) -> None:
         t, run, length_m = estimate.t, self._run, estimate.warps.length_m or 0.0
         cautious = estimate.trusted_gear is None or estimate.fit.far_out or estimate.net is None
         cautious = cautious or not estimate.sonde.good
         change_m = 0.0
-        if planned and planned.in_s < _ANNOUNCED_S:
+        if planned and (planned.in_s < _ANNOUNCED_S or unsafe):
             change_m = planned.change_m * (_CAUTIOUS_SHARE if cautious and planned.change_m > 0 else 1.0)
         to_m = WARP_STEP_M * round((length_m + change_m) / WARP_STEP_M)
         if to_m - length_m > task.room_m[1]:
@@ -165,29 +172,37 @@ class Adviser:
         run.wanted_t = t
 
     def _promise(self, estimate: Estimate, ahead: Forecast, task: WinchTask, run: _Run, steering: bool) -> None:
-        """The depth at which the net will settle, and when it will have come to stay within reach of it."""
+        """When the net will have all but settled, or will be well on its way, and its depth by then."""
         effect, change_m = task.effects[run.way > 0], run.to_m - (estimate.warps.length_m or 0.0)
         run_s, wait_s = max(change_m / effect.payout_m_s, 0.0), max(run.due_t - estimate.t, 0.0)
         self.path_m = np.maximum(task.path_m + effect.run_m(ahead.lags, ahead.times_s - wait_s, run_s), 0.0)
         if run.begun:
             return
-        run.depth_m = task.settled_m + effect.per_warp * change_m
+        settled_m = task.settled_m + effect.per_warp * change_m
+        since_stop_s = ahead.times_s - wait_s - run_s
+        settling = (since_stop_s < 0) | (np.abs(self.path_m - settled_m) > CLOSE_ENOUGH_M)
+        step = min(
+            int((settling & (since_stop_s < _PROMISED_LAGS * ahead.lag_s)).nonzero()[0].max(initial=0)) + 1, STEPS
+        )
+        run.depth_m, run.arrives_s = float(self.path_m[step]), float(since_stop_s[step])
+        if run.arrives_s < 0:  # the run outlasts the forecast
+            run.depth_m, run.arrives_s = settled_m, _PROMISED_LAGS * ahead.lag_s
         if steering:  # the wings take up the rest
-            run.depth_m = float(task.aim_m[-1])
-        away = np.flatnonzero(np.abs(self.path_m - run.depth_m) > max(CLOSE_ENOUGH_M, task.tolerance_m))
-        last = min(away[-1] + 1, STEPS) if len(away) else 0
-        run.arrives_s = max(float(ahead.times_s[last]) - wait_s - run_s, 0.0)
+            run.depth_m = float(task.aim_m[step])
         run.slowly = run.way < 0 and must_haul_slowly(estimate)
         gear = estimate.trusted_gear
         run.others = other_remedies(gear, run.depth_m, ahead.lag_s) if gear and run.given else ()
 
 
-def _is_unsafe(estimate: Estimate, guidance: Guidance) -> bool:
-    """As things are going, the net will be well below its floor, over ground that has been sounded."""
+def _unsafe_in_s(estimate: Estimate, guidance: Guidance) -> float:
+    """When the net will be well below its floor, over ground that has been sounded, as things are going."""
     path_m = guidance.path_m
     if path_m is None or estimate.net is None:
-        return False
-    return bool(((path_m > guidance.floor_m + _UNSAFE_M) & (guidance.places_m < estimate.ship.run_m)).any())
+        return inf
+    unsafe = (path_m > guidance.floor_m + _UNSAFE_M) & (guidance.places_m < estimate.ship.run_m)
+    return (
+        float(guidance.places_m[unsafe.argmax()] - guidance.places_m[0]) / guidance.speed_m_s if unsafe.any() else inf
+    )
 
 
 def _words(estimate: Estimate, run: _Run) -> tuple[tuple[Advice, ...], WinchInstruction]:

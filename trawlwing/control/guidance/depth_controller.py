@@ -38,7 +38,7 @@ _TRAVEL_WEIGHT_PER_ERROR = 0.04  # and more when the net is being pushed about a
 _ROUGHEST_M2, _ERROR_GROWTH, _ERROR_MEMORY_LAGS = 4.0, 4.0, 3.0
 _RATE_PENALTY = 0.0001
 _SMALLEST_MOVE_DEG, _LEAST_M_PER_DEG = 0.1, 0.01
-_LEVERAGE_LASTS_S = 14.0
+_LEVERAGE_LASTS_S, _WINCH_LASTS_S = 14.0, 60.0
 _SEABED_MARGIN_M, _SEABED_MARGIN_SIGMAS, _SEABED_MARGIN_SURGES = 0.4, 2.0, 0.2
 _NEARBY_SHARE = 0.15  # of the wing's range
 _USUAL_LAYBACK_M = 300.0
@@ -67,8 +67,9 @@ class DepthController:
     def __init__(self, settings: ControlSettings) -> None:
         self._target, self._levelling, self._clearance_m = Target(settings), Levelling(), settings.seabed_clearance_m
         self._allows_for_stop = settings.clear_if_drive_stops and settings.seabed_clearance_m > 0
-        self._error_m2 = self._planned_t = 0.0
-        self._levers: tuple[float, GearModel, Leverage] | None = None
+        self._error_m2 = self._planned_t = self._levers_t = self._winch_t = 0.0
+        self._levers: Leverage | None = None
+        self._levers_of: GearModel | None = None
 
     def begin(self, order: ModeOrder | None) -> None:
         self._target.begin(order)
@@ -80,7 +81,7 @@ class DepthController:
         if gear is None:
             return self._without_model(estimate, speed_m_s)
 
-        levers = self._leverage(estimate.t, gear, estimate.warps.winch_m_s)
+        levers = self._leverage(estimate, gear)
         ahead = forecast(gear, levers, estimate.ship, to_run_m)
         places_m = estimate.net_place_m + speed_m_s * ahead.times_s
         (floor_m, reference), reach = self._target.reference(estimate, places_m), levers.reach
@@ -138,10 +139,13 @@ class DepthController:
         sounded_places_m = np.minimum(places_m, estimate.ship.run_m + SOUNDED_AHEAD_M)
         return np.asarray(np.interp(sounded_places_m, places_m, floor_m) + self._clearance_m)
 
-    def _leverage(self, t: float, gear: Gear, winch_m_s: tuple[float, float]) -> Leverage:
-        if self._levers is None or gear.model is not self._levers[1] or t - self._levers[0] >= _LEVERAGE_LASTS_S:
-            self._levers = t, gear.model, leverage(gear, winch_m_s)
-        return self._levers[2]
+    def _leverage(self, estimate: Estimate, gear: Gear) -> Leverage:
+        t, old = estimate.t, self._levers if gear.model is self._levers_of else None
+        if old is None or t - self._levers_t >= _LEVERAGE_LASTS_S:
+            kept = old.winch if old and max(estimate.warps.moved_t, t - _WINCH_LASTS_S) < self._winch_t else None
+            old = self._levers = leverage(gear, estimate.warps.winch_m_s, kept)
+            self._levers_of, self._levers_t, self._winch_t = gear.model, t, self._winch_t if kept else t
+        return old
 
     def _plan(self, wing: Wing, ahead: Forecast, reference: DepthReference, reach: Authority, now_deg: float) -> Plan:
         now_m, shallow_m, deep_m = reach.depth_at(now_deg), reach.depths_m[0], reach.depths_m[-1]

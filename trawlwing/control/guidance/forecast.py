@@ -23,7 +23,7 @@ STEPS, HORIZON_LAGS = 36, 2.0
 _STEP_NUMBERS = np.arange(STEPS + 1.0)
 _LAG_S, _SHORTEST_SLOW_S, _SHORTEST_QUICK_S = (20.0, 1200.0), 10.0, 1.0
 _DISTINCT_LAGS_S = 0.5
-_SURGE_FADES_S, _GAIN_LASTS_S = 60.0, 20.0
+_SURGE_FADES_S, _GAIN_LASTS_S = 40.0, 20.0
 _FADING_PER_S = -1 / np.array([[gs.GUST_FADES_S], [_SURGE_FADES_S], [_GAIN_LASTS_S]])
 _UNADVISED_RUNS_S = (15.0, 55.0, 150.0)  # a winch that nobody advised is as likely to go on for each of these
 _RUNNING_M_S = 0.05
@@ -110,6 +110,7 @@ class Forecast(NamedTuple):
     lag_s: float
     speed_m_s: float
     lags: Lags
+    surge_m: float = 0.0  # how much deeper it settles once the speed is back to the usual
 
 
 class Leverage(NamedTuple):
@@ -120,7 +121,8 @@ class Leverage(NamedTuple):
     winch: tuple[WinchEffect, WinchEffect]  # hauling, and paying out
 
 
-def leverage(gear: Gear, winch_m_s: tuple[float, float]) -> Leverage:
+def leverage(gear: Gear, winch_m_s: tuple[float, float], winch: tuple[WinchEffect, WinchEffect] | None) -> Leverage:
+    """`winch` is what was last worked out, if it still holds."""
     towing = gear.towing._replace(payout_m_s=0.0)
 
     def settled_m(**changes: float) -> float:
@@ -131,7 +133,7 @@ def leverage(gear: Gear, winch_m_s: tuple[float, float]) -> Leverage:
     return Leverage(
         authority(angles_deg, lambda angle_deg: settled_m(port_deg=angle_deg, starboard_deg=angle_deg)),
         (settled_m(speed_m_s=towing.speed_m_s + _SPEED_NUDGE_M_S) - still.net_depth_m) / _SPEED_NUDGE_M_S,
-        (_winch_effect(gear, still, -winch_m_s[0]), _winch_effect(gear, still, winch_m_s[1])),
+        winch or (_winch_effect(gear, still, -winch_m_s[0]), _winch_effect(gear, still, winch_m_s[1])),
     )
 
 
@@ -179,7 +181,7 @@ def forecast(gear: Gear, levers: Leverage, ship: Ship, to_run_m: float | None = 
         share = towing.payout_m_s / effect.payout_m_s / len(runs_s)
         unsteered_m = coasting_m + share * sum(effect.run_m(lags, times_s, run_s) for run_s in runs_s)
     return Forecast(
-        times_s, unsteered_m, coasting_m, response, now.net_depth_m, lag_s, max(usual_m_s, SLOWEST_M_S), lags
+        times_s, unsteered_m, coasting_m, response, now.net_depth_m, lag_s, max(usual_m_s, SLOWEST_M_S), lags, surge_m
     )
 
 

@@ -51,14 +51,16 @@ def try_out(
     gear, ahead = estimate.gear or estimate.unshot_gear, guidance.ahead
     if gear is None or not (warp_m or estimate.gear):
         return None
-    now = gear.towing._replace(payout_m_s=0.0)
+    now = gear.towing._replace(payout_m_s=0.0, speed_m_s=ahead.speed_m_s if ahead else gear.towing.speed_m_s)
     tried = now._replace(warp_m=warp_m or now.warp_m, speed_m_s=speed_m_s or now.speed_m_s)
     settled_m, change_m = max(gear.settled(tried).net_depth_m, 0.0), tried.warp_m - now.warp_m
     effect = guidance.winch[change_m > 0] if guidance.winch else None
     if ahead is None or effect is None or estimate.gear is None:
         return Trial(tried.warp_m, tried.speed_m_s, settled_m, (), None)
     path_m = ahead.coasting_m + effect.run_m(ahead.lags, ahead.times_s, change_m / effect.payout_m_s)
-    path_m = np.maximum(path_m + (settled_m - ahead.settled_m - effect.per_warp * change_m) * ahead.response, 0.0)
+    path_m = np.maximum(
+        path_m + (settled_m - ahead.settled_m - ahead.surge_m - effect.per_warp * change_m) * ahead.response, 0.0
+    )
     places_m = guidance.places_m[0] + (guidance.speed_m_s + tried.speed_m_s - now.speed_m_s) * ahead.times_s
     least_m = float((np.interp(places_m, guidance.places_m, guidance.floor_m) - path_m).min()) + clearance_m
     path = tuple(zip((places_m - estimate.ship.run_m).tolist(), path_m.tolist(), strict=True))

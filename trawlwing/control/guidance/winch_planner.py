@@ -15,10 +15,10 @@ from trawlwing.control.guidance.forecast import HORIZON_LAGS, STEPS, Forecast, W
 
 REST_S = 45.0  # after a run, for the person and for the sonde to show what it did
 _START_M = 20.0  # starting the winch is as much work as running so far
-_WORK_S_M = 8.0  # a metre of running is worth the tolerated error, squared, for so many seconds
+_WORK_S_M = 14.0  # a metre of running is worth the tolerated error, squared, for so many seconds
 _DISCOUNT_LAGS = 1.5
 _AFTERWARD_S = 200.0  # for which the settled error counts
-_FLOOR_WEIGHT, _FLOOR_WEIGHT_M = 30.0, 60.0  # of the square of a breach, and of the breach itself
+_FLOOR_WEIGHT, _FLOOR_WEIGHT_M = 30.0, 200.0  # of the square of a breach, and of the breach itself
 _ANSWERS_AFTER_S = 3.0
 
 # Times are counted in eighths of a step of the forecast.
@@ -111,7 +111,7 @@ class _Cost:
         self.error_m = path_m - np.append(task.aim_m, task.aim_m[-1])
         self.weight = np.append(step_s * task.weight * _DISCOUNT, _AFTERWARD_S * task.weight[-1] * _DISCOUNT[-1])
         self._spare_m = np.append(task.floor_m, task.floor_m[-1]) - path_m
-        self._floor_weight = step_s * np.append(_DISCOUNT, _DISCOUNT[-1]) ** 2
+        self._floor_weight = step_s * np.append(_DISCOUNT, _DISCOUNT[-1])
         self._per_m = _WORK_S_M * task.tolerance_m**2
 
     def work(self, change_m: Array) -> Array:

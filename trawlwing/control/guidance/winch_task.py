@@ -22,7 +22,9 @@ def tolerance_m(estimate: Estimate) -> float:
     return max(_LEAST_TOLERANCE_M, _TOLERANCE_MOUTHS * estimate.mouth_height_m)
 
 
-def winch_task(estimate: Estimate, guidance: Guidance, steering: bool, earliest_s: float) -> WinchTask | None:
+def winch_task(
+    estimate: Estimate, guidance: Guidance, steering: bool, unsafe: bool, earliest_s: float
+) -> WinchTask | None:
     """With no reference, the only aim is to keep off the seabed. `steering` says that the wings are at work too."""
     ahead, net, warp_m, reference = guidance.ahead, estimate.net, estimate.warps.length_m, guidance.reference
     if ahead is None or net is None or not warp_m or guidance.winch is None:
@@ -35,7 +37,7 @@ def winch_task(estimate: Estimate, guidance: Guidance, steering: bool, earliest_
     aim_m = np.minimum(reference.depth_m if reference else ahead.coasting_m, floor_m)
     # The model may have lost the net that the sonde still has.
     shift_m = net.depth_m - float(ahead.coasting_m[0])
-    path_m, settled_m = ahead.coasting_m + shift_m, ahead.settled_m + shift_m
+    path_m, settled_m = ahead.coasting_m + shift_m, ahead.settled_m + ahead.surge_m + shift_m
     if steering and guidance.reach:
         shallow_m, deep_m = guidance.reach.depths_m[0], guidance.reach.depths_m[-1]
         in_hand_m = _WING_IN_HAND * (deep_m - shallow_m)
@@ -56,7 +58,7 @@ def winch_task(estimate: Estimate, guidance: Guidance, steering: bool, earliest_
         floor_m,
         tolerance,
         guidance.winch,
-        (min(least_m, 0.0), max(most_m, 0.0) if reference else 0.0),
+        (min(least_m, 0.0), max(most_m, 0.0) if reference and not unsafe else 0.0),
         not too_deep,
         earliest_s,
     )

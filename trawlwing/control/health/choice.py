@@ -15,7 +15,8 @@ from trawlwing.control.signals import Latch, turn_deg
 
 _MOST_SOURCES = 32
 _DISPUTE_S = 15.0  # to begin and to end
-_PLACING_SAMPLES = 60  # ticks in which the usual difference between two sensors on the gear is learned
+_COMPARE_S = 3.0
+_PLACING_SAMPLES = 20  # comparisons in which the usual difference between two sensors on the gear is learned
 _AT_ONCE_S = 6.0  # values further apart in time are not compared
 _DISPUTE_LAPSES_S = 60.0  # after the winner has gone
 _SPARE_TOLD_S = 300.0
@@ -33,17 +34,16 @@ class Choice:
         self.chosen = first  # the last that was in use, if none is good now
         self.switched = False  # at this tick
         self._replaced: Source | None = None
-        self._replaced_t = -inf
+        self._replaced_t = self._compared_t = -inf
         self._comparisons: dict[frozenset[Source], _Comparison] = {}
 
-    @property
-    def disputed(self) -> bool:
-        return any(source.disputed for source in self.sources)
-
-    def replaced(self, t: float) -> Source | None:
-        """The source that failed a short while ago, and that a spare now stands in for."""
+    def failed(self, t: float) -> Source | None:
+        """A source that is disputed; or one that failed a short while ago, and that a spare now stands in for."""
+        for source in self.sources:
+            if source.disputed and t <= source.good_until_t:
+                return source
         old = self._replaced
-        return old if old and t - self._replaced_t < _SPARE_TOLD_S and old.status(t) is not Status.GOOD else None
+        return old if old and t - self._replaced_t < _SPARE_TOLD_S and t > old.good_until_t else None
 
     def accept(self) -> None:
         """Takes the source in use at its word, or the disputed one if there is one."""
@@ -67,14 +67,22 @@ class Choice:
     def choose(self, t: float, expect: Expect) -> None:
         old = self.chosen
         good = [source for source in self.sources if t <= source.good_until_t]
-        if self.limits.agree_within < inf:
+        if self.limits.agree_within < inf and t >= self._compared_t + _COMPARE_S:
+            self._compared_t = t
             self._compare(t, good, expect)
-        best = max(good, key=lambda source: (not source.disputed, source.rank, source is old), default=old)
-        self.switched = best is not old and not best.disputed
+        best = old if old in good and not old.disputed else None
+        for source in good:
+            if not source.disputed and (best is None or source.rank > best.rank):
+                best = source
+        best = best or old
+        self.switched = best is not old
         if self.switched:
             self.chosen = best
             if old.believed_t > -inf and old.status(t) is not Status.GOOD:
                 self._replaced, self._replaced_t = old, t
+        for source in self.sources:
+            in_use = source is best or (self.limits.all_speak and source.rank == best.rank)
+            source.speaks = in_use and not source.disputed
 
     def _compare(self, t: float, good: list[Source], expect: Expect) -> None:
         chosen, limits = self.chosen, self.limits

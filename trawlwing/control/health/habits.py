@@ -63,12 +63,13 @@ class Habits:
         return True
 
     def _learn(self, gap_s: float, change: float) -> None:
-        if not self.repeats:
-            self._repeat_share *= 1 - _REPEAT_GAIN
-        elif self.repeat_chance > _BY_CHANCE:
-            changing = (1 - self._repeat_share) * (1 - _REPEAT_GAIN) ** min(self.repeats, _MOST_REPEATS_LEARNED)
-            self._repeat_share = (1 - changing) * (1 - _REPEAT_GAIN)
         count = self._changes = self._changes + 1
+        gain = max(1 / (count + _LEARNS_FROM), _REPEAT_GAIN)
+        if not self.repeats:
+            self._repeat_share *= 1 - gain
+        elif self.repeat_chance > _BY_CHANCE:
+            changing = (1 - self._repeat_share) * (1 - gain) ** min(self.repeats, _MOST_REPEATS_LEARNED)
+            self._repeat_share = (1 - changing) * (1 - gain)
         period_s, rate, usual = self.period_s, change / gap_s, self._bend
         if gap_s != period_s:
             usual_gap_s = min(gap_s, _OUTAGE_PERIODS * period_s, _LONGEST_PERIOD_S)

@@ -93,8 +93,9 @@ class Instruments:
     ) -> Believed:
         """`origins` has one for each reading, or is empty if all came by one link."""
         believed = []
+        known = self._sources.get
         for reading, origin in zip(readings, origins or repeat(Origin()), strict=False):
-            source = self._sources.get((reading.quantity, reading.source, origin.link)) or self._enrol(reading, origin)
+            source = known((reading.quantity, reading.source, origin.link)) or self._enrol(reading, origin)
             if source.hear(reading, expect):
                 believed.append((source, reading))
 
@@ -105,16 +106,12 @@ class Instruments:
             chosen, limits = choice.chosen, choice.limits
             if choice.switched and before.believed_t > -inf and abs(chosen.value - before.value) > limits.step:
                 jumped.add(chosen.quantity)
-            failed = next((each for each in choice.sources if each.status(t) is Status.DISPUTED), choice.replaced(t))
-            if failed and not limits.all_speak:
+            if (failed := choice.failed(t)) and not limits.all_speak:
                 faults[chosen.quantity] = Fault(failed.status(t), failed.name, failed.reading, chosen.name)
 
         news = []
         for source, reading in believed:
-            chosen = self._choices[source.quantity].chosen
-            if source is chosen or (source.limits.all_speak and source.rank == chosen.rank):
-                if source.disputed:
-                    continue
+            if source.speaks:
                 news.append(reading._replace(value=source.value + source.offset) if source.offset else reading)
                 if source.jumped:
                     jumped.add(source.quantity)
@@ -160,8 +157,7 @@ class Instruments:
     def report(self, t: float) -> list[SourceHealth]:
         reports = []
         for (quantity, name, link), source in self._sources.items():
-            chosen = self._choices[quantity].chosen
-            speaks = source is chosen or (source.limits.all_speak and source.rank == chosen.rank)
+            speaks = source.speaks or source is self._choices[quantity].chosen
             age_s, status = max(t - source.heard_t, 0.0), source.status(t)
             reports.append(
                 SourceHealth(link, quantity, name, source.reading, age_s, status is Status.SILENT, speaks, status)

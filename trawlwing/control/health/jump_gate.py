@@ -124,12 +124,11 @@ class JumpGate:
 
     def _is_near(self, last: float, gap_s: float, value: float) -> bool:
         limits, change = self._limits, self._change(last, value)
-        gap_s, period_s = max(gap_s, _LEAST_GAP_S), max(self._habits.period_s, _LEAST_GAP_S)
-        if limits.guards_seabed and gap_s > 2 * period_s:
-            if change * limits.safer > 0 or self._is_slip(last, gap_s, value):
-                gap_s = 2 * period_s
-            else:
-                gap_s = 2 * period_s + _UNSEEN_RATE_SHARE * gap_s
+        gap_s, usual_s = max(gap_s, _LEAST_GAP_S), self._habits.period_s
+        if limits.guards_seabed and gap_s > usual_s:
+            # After a gap one sample proves little, so only a gentle fall of the ground follows on.
+            gentle = change * limits.safer < 0 and not self._is_slip(last, gap_s, value)
+            gap_s = usual_s + gentle * _UNSEEN_RATE_SHARE * gap_s
         reach = limits.step + limits.share * abs(last) + limits.rate_per_s * gap_s + _NOISE_SIGMAS * self._habits.noise
         carried_on = min(abs(self._trend), 2 * reach) if change * self._trend > 0 else 0.0
         return abs(change) <= reach + carried_on

@@ -3,6 +3,7 @@
 Every sample meets the same tests, in this order, with the numbers from `table`: blank, zero, range, the device's own
 opinion, frozen, and then a gate for jumps and for what other instruments say. The last believed value stands until the
 source's timeout, so one bad sample costs nothing. Only a blank or a frozen value is unknown at once.
+While a good source stays within a step of its last value, the slower tests are made only every few seconds.
 """
 
 from collections.abc import Callable
@@ -18,6 +19,8 @@ from trawlwing.control.signals import clamp, turn_deg
 
 Expect = Callable[[Quantity], Expectation | None]
 
+_A_VALUE = Zero.A_VALUE
+_REVIEW_S = 3.5
 _MISSED_REPORTS = 5
 _FIRST_PERIOD_S = 4.0
 _PERIOD_GAIN, _OUTAGE_PERIODS, _OUTAGE_GROWTH = 0.2, 3.0, 1.4  # an outage says little of the usual rate
@@ -37,19 +40,16 @@ class Source:
         self.value = 0.0  # as it was last believed
         self.offset = 0.0  # what brings it into line with the source that was first in use
         self.first_t = self.heard_t = first.t
-        self.believed_t = self.good_until_t = -inf
+        self.believed_t = self.good_until_t = self._review_t = -inf
         self.disputed = False
+        self.speaks = True  # it is in use
+        self.jumped = False  # the value last believed did not follow on from the one before
         self.verdict = Status.UNCONFIRMED  # on its last sample
         self._period_s = 0.0
         self._timeout_s = self._timeout(_FIRST_PERIOD_S)
         self._connected = self._frozen = False
         self._witnessed: float | None = None
         self._flood_t, self._flood_count, self._ahead_s = -inf, 0, 0.0
-
-    @property
-    def jumped(self) -> bool:
-        gate = self.tracks or self.gate
-        return gate is not None and gate.jumped
 
     def status(self, t: float) -> Status:
         if t <= self.good_until_t:
@@ -78,14 +78,21 @@ class Source:
     def recheck(self, expect: Expect) -> None:
         """A value that was believed for want of other evidence falls as soon as there is some against it."""
         if self.gate and not self.gate.vouched and (expect(self.quantity) or NO_OPINION).rules_out(self.value):
-            self.verdict, self.good_until_t = Status.CONTRADICTED, -inf
+            self.verdict, self.good_until_t, self._review_t = Status.CONTRADICTED, -inf, -inf
 
     def hear(self, reading: Reading, expect: Expect) -> bool:
         """True when the reading is believed and is news."""
-        self.reading = reading.value
-        if not reading.measured:
+        _, value, _, t, measured, quality, _ = reading
+        self.reading, limits = value, self.limits
+        if not measured:
             return False
-        t, gap_s = reading.t, reading.t - self.heard_t
+        ordinary = value is not None and limits.low < value < limits.high and (value or limits.zero is _A_VALUE)
+        if ordinary and t < self._review_t and quality != 0 and (self.gate is None or self.gate.follows(t, value or 0)):
+            self.heard_t, self.believed_t, self.jumped = t, t, False
+            self.value, self.good_until_t = value or 0.0, t + self._timeout_s
+            return True
+
+        gap_s, self._review_t = t - self.heard_t, -inf
         if gap_s > 0:
             self.heard_t = t
             if gap_s != self._period_s or self.tracks:
@@ -94,8 +101,11 @@ class Source:
         if verdict is None:
             return False
         self.verdict = verdict
-        if verdict is Status.GOOD and reading.value is not None:
-            self.value, self.believed_t, self.good_until_t = reading.value, t, t + self._timeout_s
+        if verdict is Status.GOOD and value is not None:
+            self.value, self.believed_t, self.good_until_t = value, t, t + self._timeout_s
+            gate = self.tracks or self.gate
+            self.jumped = gate is not None and gate.jumped
+            self._review_t = -inf if self.tracks else t + _REVIEW_S
             return True
         # A sonde's receiver sends blanks between good pulses.
         if verdict is Status.FROZEN or (verdict is Status.BLANK and not self.tracks):
