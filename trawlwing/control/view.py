@@ -108,7 +108,7 @@ def state(
     )
 
 
-def ahead(estimate: Estimate, guidance: Guidance, advised_m: Array | None) -> Ahead:
+def ahead(estimate: Estimate, guidance: Guidance, advised_m: tuple[Array, Array] | None) -> Ahead:
     reference, reach, net = guidance.reference, guidance.reach, estimate.net
     has_wing = estimate.rig is not None and estimate.rig.wing is not None
     seen = Ahead(
@@ -121,15 +121,13 @@ def ahead(estimate: Estimate, guidance: Guidance, advised_m: Array | None) -> Ah
     cells, net_m = guidance.school.cells, estimate.net_place_m
     met = next((cell for cell in cells if cell.place_m >= net_m), cells[-1])
     intercept_s = 0.0 if cells[0].place_m < net_m else (met.place_m - net_m) / guidance.speed_m_s
-    path_m, miss_m = guidance.path_m if advised_m is None else advised_m, None
+    (places_m, path_m), miss_m = advised_m or (guidance.places_m, guidance.path_m), None
     if net:
-        miss_m = (
-            net.depth_m if path_m is None else float(np.interp(met.place_m, guidance.places_m, path_m))
-        ) - met.depth_m
+        miss_m = (net.depth_m if path_m is None else float(np.interp(met.place_m, places_m, path_m))) - met.depth_m
     return Ahead(*seen[:3], met.depth_m, intercept_s if estimate.layback_m else None, miss_m)
 
 
-def _outlook(estimate: Estimate, guidance: Guidance, advised_m: Array | None) -> Outlook:
+def _outlook(estimate: Estimate, guidance: Guidance, advised_m: tuple[Array, Array] | None) -> Outlook:
     run_m, gear, profile = estimate.ship.run_m, estimate.gear, estimate.ground.profile
     places_m = (guidance.places_m - run_m).tolist()
     warp: list[tuple[float, float]] = []
@@ -152,5 +150,7 @@ def _outlook(estimate: Estimate, guidance: Guidance, advised_m: Array | None) ->
         School(school.id, school.id == followed, tuple([(cell[0] - run_m, cell[1], cell[2]) for cell in school.cells]))
         for school in estimate.schools
     )
-    advised = () if advised_m is None else tuple(zip(places_m, advised_m.tolist(), strict=True))
+    advised = (
+        () if advised_m is None else tuple(zip((advised_m[0] - run_m).tolist(), advised_m[1].tolist(), strict=True))
+    )
     return Outlook(run_m, tuple(warp), seabed, schools, path, advised)

@@ -50,7 +50,7 @@ class _Run:
 class Adviser:
     def __init__(self) -> None:
         self.out_of_reach = False
-        self.path_m: Array | None = None  # if the advice is followed
+        self.path_m: tuple[Array, Array] | None = None  # places and depths, if the advice is followed
         self._run: _Run | None = None
         self._done: _Run | None = None
         self._done_t = self._winch_t = -inf
@@ -175,16 +175,18 @@ class Adviser:
         """When the net will have all but settled, or will be well on its way, and its depth by then."""
         effect, change_m = task.effects[run.way > 0], run.to_m - (estimate.warps.length_m or 0.0)
         run_s, wait_s = max(change_m / effect.payout_m_s, 0.0), max(run.due_t - estimate.t, 0.0)
-        self.path_m = np.maximum(task.path_m + effect.run_m(ahead.lags, ahead.times_s - wait_s, run_s), 0.0)
+        depths_m = np.maximum(task.path_m + effect.run_m(ahead.lags, ahead.times_s - wait_s, run_s), 0.0)
+        astern_m = 0.0 if estimate.warps.running else effect.run_astern_m(ahead.times_s - wait_s, run_s)
+        self.path_m = task.places_m - astern_m, depths_m
         if run.begun:
             return
         settled_m = task.settled_m + effect.per_warp * change_m
         since_stop_s = ahead.times_s - wait_s - run_s
-        settling = (since_stop_s < 0) | (np.abs(self.path_m - settled_m) > CLOSE_ENOUGH_M)
+        settling = (since_stop_s < 0) | (np.abs(depths_m - settled_m) > CLOSE_ENOUGH_M)
         step = min(
             int((settling & (since_stop_s < _PROMISED_LAGS * ahead.lag_s)).nonzero()[0].max(initial=0)) + 1, STEPS
         )
-        run.depth_m, run.arrives_s = float(self.path_m[step]), float(since_stop_s[step])
+        run.depth_m, run.arrives_s = float(depths_m[step]), float(since_stop_s[step])
         if run.arrives_s < 0:  # the run outlasts the forecast
             run.depth_m, run.arrives_s = settled_m, _PROMISED_LAGS * ahead.lag_s
         if steering:  # the wings take up the rest

@@ -83,7 +83,9 @@ class DepthController:
 
         levers = self._leverage(estimate, gear)
         ahead = forecast(gear, levers, estimate.ship, to_run_m)
-        places_m = estimate.net_place_m + speed_m_s * ahead.times_s
+        places_m = estimate.net_place_m + np.maximum(
+            speed_m_s * ahead.times_s - ahead.astern_m, SLOWEST_M_S * ahead.times_s
+        )
         (floor_m, reference), reach = self._target.reference(estimate, places_m), levers.reach
         now_deg = (gear.towing.port_deg + gear.towing.starboard_deg) / 2
         now_sigma_m = estimate.net.sigma_m if estimate.net else gear.sigma_m

@@ -70,6 +70,14 @@ class WinchEffect(NamedTuple):
             (size_m * np.expm1(times_s / -lag_s) for size_m, lag_s in self._terms(lags)), self._settling_m_s * times_s
         )
 
+    def astern_m(self, times_s: Array) -> Array:
+        """How far the net has fallen astern, for the same winch."""
+        times_s = np.maximum(times_s, 0.0)
+        return np.asarray(self.payout_m_s * (times_s + self.stretch_s * np.expm1(times_s / -self.stretch_s)))
+
+    def run_astern_m(self, times_s: Array, run_s: float) -> Array:
+        return self.astern_m(times_s) - self.astern_m(times_s - run_s)
+
     def run_m(self, lags: Lags, times_s: Array, run_s: float) -> Array:
         deepening_m = self.deepening_m(lags, times_s - [[0.0], [run_s]])
         return np.asarray(deepening_m[0] - deepening_m[1])
@@ -110,6 +118,7 @@ class Forecast(NamedTuple):
     lag_s: float
     speed_m_s: float
     lags: Lags
+    astern_m: Array | float = 0.0  # how far a running winch, and the slack that it has left, drop the net astern
     surge_m: float = 0.0  # how much deeper it settles once the speed is back to the usual
 
 
@@ -173,15 +182,25 @@ def forecast(gear: Gear, levers: Leverage, ship: Ship, to_run_m: float | None = 
     )
     coasting_m[1:] += np.convolve(drift_m, response[1:] - response[:-1])[:STEPS]
 
-    unsteered_m = coasting_m
+    unsteered_m, astern_m = coasting_m, -slack_m * np.expm1(times_s / -gear.stretch_s)
     if abs(towing.payout_m_s) > _RUNNING_M_S:
         advised = to_run_m is not None and to_run_m * towing.payout_m_s > 0
         runs_s = ((to_run_m or 0.0) / towing.payout_m_s,) if advised else _UNADVISED_RUNS_S
         effect = levers.winch[towing.payout_m_s > 0]
         share = towing.payout_m_s / effect.payout_m_s / len(runs_s)
         unsteered_m = coasting_m + share * sum(effect.run_m(lags, times_s, run_s) for run_s in runs_s)
+        astern_m += share * sum(effect.run_astern_m(times_s, run_s) for run_s in runs_s)
     return Forecast(
-        times_s, unsteered_m, coasting_m, response, now.net_depth_m, lag_s, max(usual_m_s, SLOWEST_M_S), lags, surge_m
+        times_s,
+        unsteered_m,
+        coasting_m,
+        response,
+        now.net_depth_m,
+        lag_s,
+        max(usual_m_s, SLOWEST_M_S),
+        lags,
+        astern_m,
+        surge_m,
     )
 
 

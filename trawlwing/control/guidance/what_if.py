@@ -62,6 +62,7 @@ def try_out(
         path_m + (settled_m - ahead.settled_m - ahead.surge_m - effect.per_warp * change_m) * ahead.response, 0.0
     )
     places_m = guidance.places_m[0] + (guidance.speed_m_s + tried.speed_m_s - now.speed_m_s) * ahead.times_s
+    places_m -= effect.run_astern_m(ahead.times_s, change_m / effect.payout_m_s)
     least_m = float((np.interp(places_m, guidance.places_m, guidance.floor_m) - path_m).min()) + clearance_m
     path = tuple(zip((places_m - estimate.ship.run_m).tolist(), path_m.tolist(), strict=True))
     return Trial(tried.warp_m, tried.speed_m_s, settled_m, path, least_m if np.isfinite(least_m) else None)

@@ -51,6 +51,7 @@ def winch_task(
     tolerance = tolerance_m(estimate)
     too_deep = net.depth_m > min(aim_m[0] + _TOO_DEEP_TOLERANCES * tolerance, guidance.floor_m[0])
     return WinchTask(
+        guidance.places_m,
         path_m,
         settled_m,
         aim_m,
