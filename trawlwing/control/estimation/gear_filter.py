@@ -28,6 +28,7 @@ _NUDGE = 0.01
 _FASTEST_SINK_M_S = 1.5
 _SHORTEST_LAG_S, _LONGEST_LAG_S, _LONGEST_STRETCH_S = 2.0, 2000.0, 200.0
 _SLOWEST_REFERENCE_M_S = 1.0
+_BRIDLE_SOFTNESS = 2.0  # bridles are of thinner wire than the warp
 _MOST_VARIANCE_GROWTH = 4.0  # over that of the first tow
 _MOVED_DELAY_VAR = 4.0
 _UNCHANGED = np.eye(gs.SIZE)
@@ -47,9 +48,9 @@ class GearFilter:
         self.t = self._past_t = self._propagated_t = t
         self.towing, self._noise_scale = towing, 1.0
         self._jacobian = np.zeros((3, gs.SIZE))
-        self.settle(transient_share)
+        self._settle(transient_share)
 
-    def settle(self, transient_share: float) -> None:
+    def _settle(self, transient_share: float) -> None:
         """Puts the gear where its loads would hang it, and as unsure of that as it is of them."""
         self.door_sink_m_s = self.net_sink_m_s = 0.0
         self.mean[gs.PULL] = self.towing.speed_m_s - self.towing.payout_m_s
@@ -59,6 +60,7 @@ class GearFilter:
         self.mean[_DEPTHS] = self.balance.door_depth_m, self.balance.net_depth_m
         self.mean[gs.PAST] = self.balance.net_depth_m
         self._linearise(at)
+        self.mean[gs.STRETCH] += self._warp_stretch_s * _BRIDLE_SOFTNESS * self.model.rig.bridle.length_m / at.warp_m
         transform = np.eye(gs.SIZE)
         transform[_DEPTHS] = self._jacobian[_DEPTHS]
         transform[gs.PAST] = self._jacobian[gs.NET]

@@ -34,7 +34,7 @@ GUST_FADES_S = 60.0
 CATCH_RATE_FADES_S = 2000.0
 
 _USUAL_DELAY_S, _USUAL_DELAY_SIGMA_S, _STATED_DELAY_SIGMA_S = 13.0, 12.0, 2.0
-_STRETCH_S, _STRETCH_SIGMA_S, _UNSTATED_STRETCH_SIGMA_S = 8.0, 12.0, 25.0  # the last, with no stiffness in the file
+_STRETCH_S, _STRETCH_SIGMA_S, _UNSTATED_STRETCH_SIGMA_S = 4.0, 10.0, 25.0  # the last, with no stiffness in the file
 _CATCH_RATE_SIGMA = 3e-5  # a tenth more drag in an hour
 _FIRST_SIGMAS = {CATCH_RATE: _CATCH_RATE_SIGMA, CELL: 0.06, LAG: 0.12, DRAG: 0.2, EXPONENT: 0.2, WEIGHT: 0.12}
 # Where the rig file only estimates a figure: how far the estimates are from published gears.

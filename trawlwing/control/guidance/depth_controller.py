@@ -26,7 +26,7 @@ from trawlwing.control.guidance.forecast import (
 from trawlwing.control.guidance.levelling import Levelling
 from trawlwing.control.guidance.planner import REPLAN_S, Plan, Weights, WingLimits, plain_inversion, plan
 from trawlwing.control.guidance.reference import DepthReference, Target
-from trawlwing.control.guidance.stopping import SOUNDED_AHEAD_M, deepest_move_m
+from trawlwing.control.guidance.stopping import SOUNDED_AHEAD_M, deepest_move_m, needs_all_lift
 from trawlwing.control.orders import ModeOrder
 from trawlwing.control.physics.inverse import Authority
 from trawlwing.control.rig import Wing
@@ -66,7 +66,7 @@ class Guidance(NamedTuple):
 class DepthController:
     def __init__(self, settings: ControlSettings) -> None:
         self._target, self._levelling, self._clearance_m = Target(settings), Levelling(), settings.seabed_clearance_m
-        self._allows_for_stop = settings.clear_if_drive_stops and settings.seabed_clearance_m > 0
+        self._allows_for_stop = settings.clear_if_drive_stops
         self._error_m2 = self._planned_t = self._levers_t = self._winch_t = 0.0
         self._levers: Leverage | None = None
         self._levers_of: GearModel | None = None
@@ -98,12 +98,16 @@ class DepthController:
             error_m2 = min(float(gear.depth_m - reference.depth_m[0]) ** 2, _ERROR_GROWTH * self._error_m2 + 1)
             self._error_m2 += blend(elapsed_s, _ERROR_MEMORY_LAGS * ahead.lag_s) * (error_m2 - self._error_m2)
             move_m, path_m = self._plan(wing, ahead, reference._replace(floor_m=floor_m - margin_m), reach, now_deg)
-            if self._allows_for_stop:
-                aground_m = self._aground_m(estimate, places_m, floor_m) - sigma_m
-                most_m = deepest_move_m(gear, estimate.fit, wing, ahead, reach, aground_m)
-                if held := move_m > most_m:
-                    move_m = max(most_m, reach.depths_m[0] - reach.depth_at(now_deg))
-                    path_m = np.minimum(path_m, ahead.unsteered_m + move_m * ahead.response)
+            most_m, hard_up_m = np.inf, reach.depths_m[0] - reach.depth_at(now_deg)
+            if self._clearance_m and np.isfinite(floor_m[0]):
+                aground_m = self._aground_m(estimate, places_m, floor_m)
+                if needs_all_lift(ahead, levers, hard_up_m, aground_m):
+                    most_m = hard_up_m
+                elif self._allows_for_stop:
+                    most_m = deepest_move_m(gear, estimate.fit, wing, ahead, reach, aground_m - sigma_m)
+            if held := move_m > most_m:
+                move_m = max(most_m, hard_up_m)
+                path_m = np.minimum(path_m, ahead.unsteered_m + move_m * ahead.response)
             tilt_m = self._levelling.port_deeper_m(estimate, ahead, levers, elapsed_s)
             goal_deg = _goal_deg(gear, reach, reach.depth_at(now_deg) + move_m, tilt_m)
         return Guidance(
