@@ -17,6 +17,7 @@ class Bridge:
     """`values` are sent at every tick, but the sonde every 5 s. `obeys` gives the angle that a wing takes."""
 
     def __init__(self, rig=RIG, **settings):
+        self.noise, self.spares = {}, {}  # standard deviations, and a second source's values, by quantity
         self.controller = Controller(rig, ControlSettings(**settings))
         self.t, self.commands, self.states, self.raised = 0, [], [], []
         self.obeys = lambda command_deg, angle_deg: command_deg
@@ -46,8 +47,9 @@ class Bridge:
             for name, rate in ramps.items():
                 self.values[name] += rate
             readings = [
-                Reading(Quantity(name), self._noisy(name, value), "test", self.t)
-                for name, value in self.values.items()
+                Reading(Quantity(name), self._noisy(name, value), source, self.t)
+                for source, values in (("test", self.values), ("spare", self.spares))
+                for name, value in values.items()
                 if name != "sonde_depth_m" or self.t % 5 == 0
             ]
             orders = [parse_order(order)] if order and tick == 0 else []
@@ -56,7 +58,8 @@ class Bridge:
         return self.state
 
     def _noisy(self, name, value):
-        return round(value + self._random.gauss(0, self.noise_m), 2) if name == "sonde_depth_m" else value
+        sigma = self.noise_m if name == "sonde_depth_m" else self.noise.get(name)
+        return value if sigma is None or not value else round(value + self._random.gauss(0, sigma), 2)
 
     def _record(self, step):
         self.state, self.command = step.state, step.command

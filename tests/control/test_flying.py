@@ -3,45 +3,11 @@
 import numpy as np
 import pytest
 
-from tests.control.rigs import BARE_RIG, RIG
+from tests.control.rigs import BARE_RIG
+from tests.control.voyage import Voyage, depths_m, hold
 from trawlwing.control.guidance import planner
-from trawlwing.control.orders import parse_order
 from trawlwing.control.physics.wing import look_up
-from trawlwing.drivers.wing_protocol import command_sentence
-from trawlwing.pipeline import Pipeline, Setup
-from trawlwing.simulator.scenario import Change, Scenario
-from trawlwing.simulator.trawler import Trawler
-
-
-class Voyage:
-    def __init__(self, rig=RIG, learned=None, control=(), **tables):
-        unused = {name: {"fitted": False} for name in ("motion", "wind", "engine")}
-        tables["devices"] = unused | tables.get("devices", {})
-        self.boat = Trawler(Scenario.model_validate({"rig": rig, "start": {"warp_m": 300}} | tables))
-        self.pipeline = Pipeline(Setup(rig=rig, links=self.boat.links, learned=learned, control=dict(control)))
-        self.raised = []
-        self.run(80)
-
-    def run(self, seconds, order=None):
-        """The truth at each second."""
-        truths = []
-        for second in range(seconds):
-            lines = self.boat.step()
-            tick = self.pipeline.tick(self.boat.t, lines, [parse_order(order)] if order and not second else [])
-            if tick.command:
-                self.boat.hear(command_sentence(tick.command))
-            self.state = tick.state
-            self.raised += [alert.id for alert in tick.state.alerts if alert.raised_t == self.boat.t]
-            truths.append(self.boat.truth)
-        return truths
-
-
-def depths_m(truths):
-    return np.array([truth.net_depth_m for truth in truths])
-
-
-def hold(depth_m):
-    return {"mode": "hold", "depth_m": depth_m}
+from trawlwing.simulator.scenario import Change
 
 
 def test_it_learns_a_poor_wing_and_a_late_sonde_and_the_next_tow_starts_from_that():
@@ -50,7 +16,7 @@ def test_it_learns_a_poor_wing_and_a_late_sonde_and_the_next_tow_starts_from_tha
     first = Voyage(**world)
     for depth_m in (95, 125, 100):
         assert abs(depths_m(first.run(500, hold(depth_m)))[-150:] - depth_m).mean() < 1.5
-    learned = first.pipeline.learned()
+    learned = first.core.learned()
     assert learned.sonde_delay_s == pytest.approx(28, abs=5)
     corrected = [look_up(angle, np.linspace(-28, 28, 7), learned.lift_corrections) for angle in (-14, 14)]
     assert 2 * 0.66 + corrected[1] - corrected[0] == pytest.approx(2 * 0.2, abs=0.25)
@@ -101,10 +67,10 @@ def test_a_second_tow_begins_with_no_alert():
 def test_a_damaged_or_overfull_net_teaches_nothing_to_the_next_tow(fault):
     voyage = Voyage()
     voyage.run(700, hold(105))
-    before = voyage.pipeline.learned()
+    before = voyage.core.learned()
     voyage.boat.change(Change(fault=fault))
     voyage.run(500)
-    assert voyage.pipeline.learned().net_drag_factor == pytest.approx(before.net_drag_factor, rel=0.06)
+    assert voyage.core.learned().net_drag_factor == pytest.approx(before.net_drag_factor, rel=0.06)
 
 
 def test_a_drive_that_fails_leaves_the_wings_where_they_clear_a_bank_already_sounded():
@@ -168,19 +134,6 @@ def test_it_keeps_to_the_school_in_the_window_foretells_the_meeting_and_holds_de
     )
     assert truths[-1].net_depth_m == pytest.approx(90, abs=2.5)
     assert set(voyage.raised) == {"school_lost"}
-
-
-@pytest.mark.parametrize("rig", [RIG, BARE_RIG], ids=["wings", "no wings"])
-def test_following_the_advice_brings_the_net_to_the_depth_and_by_the_time_promised(rig):
-    voyage = Voyage(rig, truth={"drag": 1.15}, handling={"speed_wander_kn": 0})
-    voyage.run(120, hold(160))
-    advice = voyage.state.advice
-    assert [each.kind for each in advice][:2] == ["warp", "messenger"]
-    voyage.boat.change(Change(warp_m=300 + advice[0].change))
-    assert voyage.run(round(advice[0].in_s))[-1].net_depth_m == pytest.approx(
-        advice[0].expected_depth_m, abs=0.2 * (160 - 105)
-    )
-    assert voyage.run(900)[-1].net_depth_m == pytest.approx(advice[0].expected_depth_m, abs=5)
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,13 @@
 import csv
-from itertools import groupby
-from math import ceil
+from itertools import groupby, pairwise
+from math import ceil, cos, hypot, radians
 
 import numpy as np
 import pytest
 
 from tests.control.bridge import Bridge
 from tests.control.rigs import RIG
+from trawlwing import load_rig
 from trawlwing.control.controller import Controller
 from trawlwing.control.readings import Quantity, Reading
 from trawlwing.control.settings import ControlSettings
@@ -47,7 +48,7 @@ def test_a_false_depth_is_not_taken_for_the_sequel_to_a_wild_one():
 
 
 @with_and_without_a_rig
-def test_a_sonde_that_keeps_to_its_story_wins_in_the_end(rig):
+def test_a_rejected_sonde_is_believed_again_once_it_has_been_consistent_for_long(rig):
     bridge, depth_m = settled(rig)
     bridge.values["sonde_depth_m"] += 45
     assert bridge.run(450).net_depth_m == pytest.approx(depth_m + 45, abs=2)
@@ -163,3 +164,76 @@ def test_load_cells_that_are_far_out_do_not_teach_a_wrong_drag(factor):
     state = bridge.run(800)
     assert bridge.controller.learned().net_drag_factor == pytest.approx(1, abs=0.12)
     assert state.catch_drag_share == pytest.approx(0, abs=0.1)
+
+
+def shown_m(depths_m, speed_m_s=2.6, period_s=4):
+    """The depth shown at each second, with no rig, and every disproof."""
+    controller, states = Controller(None, ControlSettings()), []
+    for t in range(period_s * len(depths_m)):
+        readings = [Reading(Quantity.SPEED_OVER_GROUND_M_S, speed_m_s, "gps", t)]
+        if t % period_s == 0 and (depth_m := depths_m[t // period_s]) is not None:
+            readings.append(Reading(Quantity.SONDE_DEPTH_M, depth_m and depth_m + t % 3 / 10, "sonde", t))
+        states.append(controller.step(t, readings).state)
+    return [state.net_depth_m for state in states], [
+        (state.t, state.disproved_s) for state in states if state.disproved_s
+    ]
+
+
+def sinking(from_m, samples, per_sample_m=1.8):
+    return [from_m + per_sample_m * index for index in range(samples)]
+
+
+@pytest.mark.parametrize("start", [[2.0, 2.5, 3.0, 4.0, 5.0] + [None] * 6, [3.0, 3.4] + [None] * 9, [0.0] * 11])
+@pytest.mark.parametrize(("false_m", "samples"), [(450, 50), (700, 110)])
+def test_a_track_deeper_than_a_net_could_have_sunk_is_not_shown_and_does_not_delay_the_true_one(
+    start, false_m, samples
+):
+    depths_m, _ = shown_m([*start, *sinking(false_m, samples), *sinking(110, 15)])
+    true_from = 4 * (len(start) + samples)
+    assert set(depths_m[4 * len(start) : true_from]) == {None}
+    assert depths_m[true_from + 30] == pytest.approx(110 + 30 * 0.45, abs=3)
+
+
+def test_a_restart_in_mid_tow_finds_the_net_at_once():
+    assert shown_m([0.0] * 10 + [620.0] * 8, speed_m_s=1.7)[0][-1] == pytest.approx(620, abs=1)
+
+
+def test_a_first_track_that_a_sinking_net_displaces_is_disproved_from_its_start():
+    depths_m, ((t, disproved_s),) = shown_m([*sinking(650, 60, 0.4), *sinking(90, 15)], speed_m_s=1.7)
+    assert t < 240 + 30
+    assert t - disproved_s == next(second for second, depth_m in enumerate(depths_m) if depth_m)
+    assert depths_m[-1] == pytest.approx(116, abs=3)
+
+
+def test_a_depth_that_has_only_ever_repeated_itself_is_not_believed():
+    bridge = Bridge(None)
+    bridge.noise_m = 0
+    bridge.run(500)
+    assert ({state.net_depth_m for state in bridge.states}, bridge.raised) == ({None}, ["sonde"])
+
+
+@pytest.mark.parametrize("spike_m", [300, -70])
+def test_the_decay_of_a_receivers_smoothing_after_a_spike_is_not_followed(spike_m):
+    tail_m = [80 + spike_m * 0.55**index for index in range(12)]
+    depths_m, _ = shown_m([*sinking(80, 20, 0), *tail_m, *sinking(80, 5, 0)], period_s=10)
+    assert max(abs(depth_m - 80) for depth_m in depths_m if depth_m) < 4
+    assert depths_m[-1] == pytest.approx(80, abs=1)
+
+
+def test_a_recorded_net_moves_smoothly_over_the_chart_and_meets_no_seabed_in_mid_water(shared):
+    _, states = track_recording(
+        shared / "data/logs/scanmar_2017-12-13_set039.nmea", load_rig(shared / "cases/rig.toml")
+    )
+    placed = [state for state in states if state.net_latitude_deg]
+    for first, second in pairwise(placed):
+        north_deg, east_deg = (
+            second.net_latitude_deg - first.net_latitude_deg,
+            second.net_longitude_deg - first.net_longitude_deg,
+        )
+        moved_m = 111_120 * hypot(north_deg, east_deg * cos(radians(first.net_latitude_deg)))
+        assert moved_m < 10 + 6 * (second.t - first.t)  # a fix comes every 2.3 s, at up to 7 kn
+    alarmed_m = [
+        state.net_depth_m for state in states if any(a.id == "seabed" and a.raised_t == state.t for a in state.alerts)
+    ]
+    assert len(placed) > 1000
+    assert min(alarmed_m) > 300

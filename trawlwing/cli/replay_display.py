@@ -52,7 +52,7 @@ async def _feed(hub: Hub, ticks: Ticks, pace: Pace) -> None:
         await asyncio.sleep(pace.wait_s(played))
         snapshot, shift_s = snapshot_of(played), pace.shown_t - played.tick.state.t
         alerts = [alert | {"raised_t": alert["raised_t"] + shift_s} for alert in snapshot["alerts"]]
-        hub.link_health = partial(_link_health, played)
+        hub.link_health, hub.try_out = partial(_link_health, played), played.core.try_out
         hub.publish(snapshot | {"t": pace.shown_t, "alerts": alerts})
 
 

@@ -62,9 +62,10 @@ class _Unblocking(logging.Handler):
 
     def _write(self) -> None:
         while line := self._lines.get():
-            with suppress(OSError):
-                # Not through sys.stderr, whose lock a blocked thread would keep at exit.
-                os.write(2, line.encode(sys.stderr.encoding, "backslashreplace"))
+            # Not through sys.stderr, whose lock a blocked thread would keep at exit. Nor by os.write, whose bytes
+            # a Windows console would read in its own code page.
+            with suppress(OSError), open(2, "wb", buffering=0, closefd=False) as stream:
+                stream.write(line.encode(sys.stderr.encoding, "backslashreplace"))
 
 
 def announce(line: str) -> None:

@@ -79,7 +79,7 @@ class Adviser:
         """Whenever the guidance is renewed. `steering` says that the wings are at work."""
         t, warps, run = estimate.t, estimate.warps, self._run
         self.path_m, self.out_of_reach = None, steering and self._is_out_of_reach(estimate, guidance)
-        if estimate.phase in (Phase.ON_DECK, Phase.SHOOTING) and (estimate.gear is None or warps.running):
+        if _is_aboard(estimate) or (estimate.phase is Phase.SHOOTING and (estimate.gear is None or warps.running)):
             self._plan_to_shoot(estimate, guidance)
             return
         unsafe_s = _unsafe_in_s(estimate, guidance)
@@ -105,7 +105,7 @@ class Adviser:
         t, warps, run = estimate.t, estimate.warps, self._run
         if warps.running or warps.jumped_t == t:
             self._winch_t = t
-        if run and run.given and warps.length_m is not None and estimate.phase is not Phase.ON_DECK:
+        if run and run.given and warps.length_m is not None and not _is_aboard(estimate):
             run.begun = run.begun or (warps.payout_m_s * run.way > 0 and warps.running)
             left_m = (run.to_m - warps.length_m) * run.way
             if left_m <= max(_AT_LENGTH_M, _STOP_EARLY_S * warps.payout_m_s * run.way):
@@ -140,11 +140,7 @@ class Adviser:
         depth_m = float(np.median(reference.depth_m)) if reference else None
         to_m = warp_for_depth_m(estimate, depth_m) if depth_m and not self._done else None
         counted = estimate.warps.heard and not estimate.warp_typed
-        if (
-            depth_m
-            and to_m
-            and (estimate.phase is Phase.ON_DECK or (counted and to_m > (estimate.warps.length_m or 0)))
-        ):
+        if depth_m and to_m and (_is_aboard(estimate) or (counted and to_m > (estimate.warps.length_m or 0))):
             self._run = _Run(to_m, 1, estimate.t, cautious=True, depth_m=depth_m, given=True)
         else:
             self._run = None
@@ -196,6 +192,12 @@ class Adviser:
         run.others = other_remedies(gear, run.depth_m, ahead.lag_s) if gear and run.given else ()
 
 
+def _is_aboard(estimate: Estimate) -> bool:
+    """After a start in harbour the phase is unknown, as counters that read zero may not be connected."""
+    unheard = estimate.net is None and estimate.warps.length_m is None
+    return estimate.phase is Phase.ON_DECK or (estimate.phase is Phase.UNKNOWN and unheard)
+
+
 def _unsafe_in_s(estimate: Estimate, guidance: Guidance) -> float:
     """When the net will be well below its floor, over ground that has been sounded, as things are going."""
     path_m = guidance.path_m
@@ -213,7 +215,7 @@ def _words(estimate: Estimate, run: _Run) -> tuple[tuple[Advice, ...], WinchInst
     run_s = abs(change_m) / warps.winch_m_s[run.way > 0]
     values = {"to_m": run.to_m, "change_m": abs(change_m), "depth_m": run.depth_m, "in_s": run_s + run.arrives_s}
     said = WinchInstruction(WinchStep.START, run.to_m, change_m, run_s, run.cautious, Message(f"winch.{way}", values))
-    if estimate.phase is Phase.ON_DECK:
+    if _is_aboard(estimate):
         return (), replace(said, step=WinchStep.SHOOT, message=Message("winch.shoot", values))
     if not run.given:
         in_s = _ANNOUNCED_STEP_S * max(round((run.due_t - estimate.t) / _ANNOUNCED_STEP_S), 1)

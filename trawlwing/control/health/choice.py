@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from trawlwing.control.health.source import Expect, Source
-from trawlwing.control.health.status import NO_OPINION, Status
+from trawlwing.control.health.status import NO_OPINION
 from trawlwing.control.health.table import Limits
 from trawlwing.control.readings import Origin, Reading
 from trawlwing.control.signals import Latch, turn_deg
@@ -78,7 +78,8 @@ class Choice:
         self.switched = best is not old
         if self.switched:
             self.chosen = best
-            if old.believed_t > -inf and old.status(t) is not Status.GOOD:
+            # One that only stood in for the better source, or was heard for a moment, is no loss.
+            if old.rank >= best.rank and old.believed_t > old.first_t + _DISPUTE_S and t > old.good_until_t:
                 self._replaced, self._replaced_t = old, t
         for source in self.sources:
             in_use = source is best or (self.limits.all_speak and source.rank == best.rank)

@@ -96,7 +96,7 @@ class JumpGate:
         excused = self.vouched and self._limits.trusts_continuity
         held = candidate is not None and self._is_held(candidate, expected)
         if (near_last or (last is None and candidate is None)) and (allowed or excused) and not held:
-            self.vouched = self.vouched or (allowed and _has_bounds(expected))
+            self.vouched = self.vouched or (allowed and _vouches(expected, value))
             return self._believe(t, value, jumped=False)
 
         candidate = self._candidate = self._carry_on(t, value)
@@ -106,7 +106,7 @@ class JumpGate:
         if confirmed and allowed and age_s >= self._wait_s(candidate, expected):
             if last is not None and t - self._since_t > _ESTABLISHED_S:
                 self._displaced = t, last
-            self._since_t, self.vouched = t, _has_bounds(expected)
+            self._since_t, self.vouched = t, _vouches(expected, value)
             return self._believe(t, value, jumped=True)
         return Status.CONTRADICTED if candidate.barred else Status.JUMPED
 
@@ -186,5 +186,6 @@ class JumpGate:
         return min(wait_s, _WAIT_PER_BELIEF * stood_s)
 
 
-def _has_bounds(expected: Expectation | None) -> bool:
-    return expected is not None and expected.low > -inf
+def _vouches(expected: Expectation | None, value: float) -> bool:
+    """The other instruments could have objected, and are near it."""
+    return expected is not None and expected.low > -inf and (expected.likely is None or expected.agrees(value))
