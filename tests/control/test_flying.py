@@ -17,7 +17,8 @@ def test_it_learns_a_poor_wing_and_a_late_sonde_and_the_next_tow_starts_from_tha
     for depth_m in (95, 125, 100):
         assert abs(depths_m(first.run(500, hold(depth_m)))[-150:] - depth_m).mean() < 1.5
     learned = first.core.learned()
-    assert learned.sonde_delay_s == pytest.approx(28, abs=5)
+    # With no run of the winch to tell them apart, a few seconds of the delay pass for the stretch of the gear.
+    assert learned.sonde_delay_s == pytest.approx(28, abs=7)
     corrected = [look_up(angle, np.linspace(-28, 28, 7), learned.lift_corrections) for angle in (-14, 14)]
     assert 2 * 0.66 + corrected[1] - corrected[0] == pytest.approx(2 * 0.2, abs=0.25)
 
@@ -33,7 +34,7 @@ def test_it_climbs_before_a_bank_and_goes_down_after_it():
     truths = voyage.run(1300, hold(115))
     assert 5 <= min(truth.clearance_m for truth in truths) < 9
     assert truths[-1].net_depth_m == pytest.approx(115, abs=1)
-    assert voyage.raised == ["held_high"]
+    assert voyage.raised == ["held_high", "order_limited"]
 
 
 def test_the_skipper_can_give_up_the_allowance_for_a_stopped_drive_to_fish_closer_up_a_slope():

@@ -11,10 +11,11 @@ from trawlwing.simulator.trawler import Trawler
 
 
 class Voyage:
-    def __init__(self, rig=RIG, learned=None, control=(), **tables):
+    def __init__(self, rig=RIG, learned=None, control=(), known="the same", **tables):
         unused = {name: {"fitted": False} for name in ("motion", "wind", "engine")}
         tables["devices"] = unused | tables.get("devices", {})
         self.boat = Trawler(Scenario.model_validate({"rig": rig, "start": {"warp_m": 300}} | tables))
+        rig = rig if known == "the same" else known
         self.core = Core(Setup(rig=rig, links=self.boat.links, learned=learned, control=dict(control)))
         self.raised = []
         self.run(80)

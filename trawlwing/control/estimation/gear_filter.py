@@ -28,7 +28,13 @@ _NUDGE = 0.01
 _FASTEST_SINK_M_S = 1.5
 _SHORTEST_LAG_S, _LONGEST_LAG_S, _LONGEST_STRETCH_S = 2.0, 2000.0, 200.0
 _SLOWEST_REFERENCE_M_S = 1.0
+
+# The lag of the gear's stretch: seconds to add to the warp's own, and the standard deviation as a share of the whole.
+_NETTING_STRETCH = 4.0, 0.4
+_UNSTATED_STRETCH = {False: (6.0, 1.6), True: (30.0, 1.0)}  # with no stiffness in the rig file: steel, and fibre
 _BRIDLE_SOFTNESS = 2.0  # bridles are of thinner wire than the warp
+_STRETCH_NOISE = 0.004  # variance of its logarithm for each metre of warp run, while the first runs teach it
+_STRETCH_TAUGHT_M, _MOST_STRETCH_STEP = 60.0, 0.6
 _MOST_VARIANCE_GROWTH = 4.0  # over that of the first tow
 _MOVED_DELAY_VAR = 4.0
 _UNCHANGED = np.eye(gs.SIZE)
@@ -54,13 +60,16 @@ class GearFilter:
         """Puts the gear where its loads would hang it, and as unsure of that as it is of them."""
         self.door_sink_m_s = self.net_sink_m_s = 0.0
         self.mean[gs.PULL] = self.towing.speed_m_s - self.towing.payout_m_s
-        self._pull_m_s2 = 0.0
+        self._pull_m_s2 = self._run_m = 0.0
         at = self.situation()
         self.balance = self.model.pose(at)
         self.mean[_DEPTHS] = self.balance.door_depth_m, self.balance.net_depth_m
         self.mean[gs.PAST] = self.balance.net_depth_m
         self._linearise(at)
-        self.mean[gs.STRETCH] += self._warp_stretch_s * _BRIDLE_SOFTNESS * self.model.rig.bridle.length_m / at.warp_m
+        rig = self.model.rig
+        netting_s, sigma_share = _NETTING_STRETCH if rig.warp.stiffness_n else _UNSTATED_STRETCH[rig.warp.is_fibre]
+        self.mean[gs.STRETCH] = netting_s + self._warp_stretch_s * _BRIDLE_SOFTNESS * rig.bridle.length_m / at.warp_m
+        self.covariance[gs.STRETCH, gs.STRETCH] = (sigma_share * self._stretch_s) ** 2
         transform = np.eye(gs.SIZE)
         transform[_DEPTHS] = self._jacobian[_DEPTHS]
         transform[gs.PAST] = self._jacobian[gs.NET]
@@ -146,8 +155,14 @@ class GearFilter:
     def correct(self, innovation: float, jacobian: Array, noise_var: float) -> None:
         cross = self.covariance @ jacobian
         total_var = float(jacobian @ cross) + noise_var
-        self.mean += cross * (innovation / total_var)
+        change, stretch_s = cross * (innovation / total_var), self._stretch_s
+        # The stretch may be out tenfold, so it is corrected by a factor, and its doubt is a share of it.
+        factor = exp(clamp(float(change[gs.STRETCH]) / stretch_s, -_MOST_STRETCH_STEP, _MOST_STRETCH_STEP))
+        change[gs.STRETCH] = stretch_s * (factor - 1)
+        self.mean += change
         self.covariance -= cross[:, None] * (cross / total_var)
+        self.covariance[gs.STRETCH] *= factor
+        self.covariance[:, gs.STRETCH] *= factor
         self.mean = np.minimum(np.maximum(self.mean, gs.LEAST), gs.MOST)
         self.lift.keep_rising(self.mean[gs.LIFT])
 
@@ -243,4 +258,7 @@ class GearFilter:
         covariance = step @ self.covariance @ step.T
         self.covariance = (covariance + covariance.T) / 2
         noise = gs.process_noise_per_s(float(self.mean[gs.NET]), self._noise_scale)
+        run_m_s = abs(self.towing.payout_m_s)
+        noise[gs.STRETCH] = _STRETCH_NOISE * run_m_s * exp(-self._run_m / _STRETCH_TAUGHT_M) * self._stretch_s**2
+        self._run_m += dt * run_m_s
         self.covariance.ravel()[:: gs.SIZE + 1] += dt * noise

@@ -34,7 +34,6 @@ GUST_FADES_S = 60.0
 CATCH_RATE_FADES_S = 2000.0
 
 _USUAL_DELAY_S, _USUAL_DELAY_SIGMA_S, _STATED_DELAY_SIGMA_S = 13.0, 12.0, 2.0
-_STRETCH_S, _STRETCH_SIGMA_S, _UNSTATED_STRETCH_SIGMA_S = 4.0, 10.0, 25.0  # the last, with no stiffness in the file
 _CATCH_RATE_SIGMA = 3e-5  # a tenth more drag in an hour
 _FIRST_SIGMAS = {CATCH_RATE: _CATCH_RATE_SIGMA, CELL: 0.06, LAG: 0.12, DRAG: 0.2, EXPONENT: 0.2, WEIGHT: 0.12}
 # Where the rig file only estimates a figure: how far the estimates are from published gears.
@@ -71,7 +70,6 @@ def prior(rig: Rig, lift: LiftCurve, learned: Learned | None) -> tuple[Array, Ar
     stated_s = rig.net.sonde_delay_s
     mean[EXPONENT], mean[DELAY] = rig.net.drag_exponent, _USUAL_DELAY_S if stated_s is None else stated_s
     sigma[DELAY] = _USUAL_DELAY_SIGMA_S if stated_s is None else _STATED_DELAY_SIGMA_S
-    mean[STRETCH], sigma[STRETCH] = _STRETCH_S, _STRETCH_SIGMA_S if rig.warp.stiffness_n else _UNSTATED_STRETCH_SIGMA_S
     covariance = np.diag(sigma**2)
     covariance[LIFT, LIFT] = lift.prior()
     if learned:

@@ -41,11 +41,11 @@ class TensionFit:
 
     def _correct(self, gear: GearFilter, log_ratio: float) -> None:
         innovation, jacobian = log_ratio - float(gear.mean[gs.CELL]), gear.tension_jacobian()
-        if self._windows:
+        if self._windows and not self._ran:  # what a winch does to the tension is no noise, but the thing to learn from
             share = max(1 / self._windows, blend(_WINDOW_S, _SCATTER_MEMORY_S))
             seen_var = min((log_ratio - self._last_log_ratio) ** 2 / 2, _MOST_SCATTER**2)
             self._scatter_var += share * (seen_var - self._scatter_var)
-        elif abs(innovation) > _FAR_OUT:
+        elif not self._windows and abs(innovation) > _FAR_OUT:
             # Either the cells or the rig file are far out, and the sonde will say which.
             gear.inflate_drag_variance(abs(innovation) / 2)
             gear.covariance[gs.CELL, gs.CELL] += innovation**2

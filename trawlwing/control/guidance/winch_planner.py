@@ -12,16 +12,17 @@ from typing import NamedTuple
 import numpy as np
 
 from trawlwing.control.estimation.gear_state import Array
-from trawlwing.control.guidance.forecast import HORIZON_LAGS, STEPS, Forecast, WinchEffect
+from trawlwing.control.guidance.forecast import STEPS, Forecast, WinchEffect
 
 REST_S = 45.0  # after a run, for the person and for the sonde to show what it did
-_START_M = 20.0  # starting the winch is as much work as running so far
-_WORK_S_M = 14.0  # a metre of running is worth the tolerated error, squared, for so many seconds
-_DISCOUNT_LAGS = 1.0
-_AFTERWARD_S = 200.0  # for which the settled error counts
+_START_M = 40.0  # starting the winch is as much work as running so far
+_WORK_S_M = 9.0  # a metre of running is worth the tolerated error, squared, for so many seconds
+_DISCOUNT_S = 220.0  # further ahead, runs that are not planned here will have their say
+_FLOOR_DISCOUNT_S = 500.0
+_AFTERWARD_S = 25.0  # for which the settled error counts
 _FLOOR_WEIGHT, _FLOOR_WEIGHT_M = 30.0, 200.0  # of the square of a breach, and of the breach itself
 _ANSWERS_AFTER_S = 3.0
-_SHORTEST_RUN_M = 8.0
+_SHORTEST_RUN_M = 9.5
 
 # Times are counted in eighths of a step of the forecast.
 _FINE = 8
@@ -36,8 +37,6 @@ _FINE_TIMES = np.arange(_FINE * STEPS + 1) / _FINE
 _BEGIN, _END = np.tile(_START, 2), np.tile(_START + _LENGTH, 2)  # hauls, then pay-outs
 _FIRSTS = np.flatnonzero(_STARTS[_FIRST_STARTS - 1] >= _BEGIN)
 _PAUSE = _BEGIN - _END[_FIRSTS, None]
-_DISCOUNT = np.exp(-np.arange(STEPS + 1) * HORIZON_LAGS / STEPS / _DISCOUNT_LAGS)
-_WORK_DISCOUNT = _DISCOUNT[_BEGIN // _FINE]  # of a second run
 _REFINEMENTS = np.geomspace(0.8, 1.25, 11)
 
 
@@ -74,7 +73,7 @@ def plan_winch(ahead: Forecast, task: WinchTask) -> WinchRun | None:
     # The best second run for each first, by the squared error alone, which is quick.
     work, linear_m = cost.work(change_m), cost.linear_m(moves_m)
     weighted = linear_m * cost.weight
-    later_work = work * _WORK_DISCOUNT
+    later_work = work * np.exp(_BEGIN * fine_s / -_DISCOUNT_S)
     together = later_work + (weighted * (linear_m + 2 * cost.error_m)).sum(axis=1) + 2 * weighted[_FIRSTS] @ linear_m.T
     together[_PAUSE * fine_s < REST_S] = np.inf
     seconds = together.argmin(axis=1)
@@ -124,8 +123,9 @@ class _Cost:
         self._task, self._per_m = task, _WORK_S_M * task.tolerance_m**2
         self._path_m, self._places_m = np.append(task.path_m, task.settled_m), task.places_m[_STEP_TIMES]
         self.error_m = self._path_m - task.aim_m[_STEP_TIMES]
-        self.weight = np.append(step_s * task.weight * _DISCOUNT, _AFTERWARD_S * task.weight[-1] * _DISCOUNT[-1])
-        self._floor_weight = step_s * _DISCOUNT[_STEP_TIMES]
+        self.weight = step_s * task.weight[_STEP_TIMES] * np.exp(_STEP_TIMES * step_s / -_DISCOUNT_S)
+        self.weight[-1] = _AFTERWARD_S * task.weight[-1]
+        self._floor_weight = step_s * np.exp(_STEP_TIMES * step_s / -_FLOOR_DISCOUNT_S)
 
     def work(self, change_m: Array) -> Array:
         return self._per_m * (_START_M + np.abs(change_m))

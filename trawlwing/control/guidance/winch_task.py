@@ -1,5 +1,7 @@
 """Sets the winch planner its task: what to aim for, what the winch does to the net, and how far it may run."""
 
+from math import sqrt
+
 import numpy as np
 
 from trawlwing.control.estimation.estimate import Estimate
@@ -11,7 +13,7 @@ from trawlwing.control.physics.inverse import solve
 SHORTEST_WARP_M = 50.0  # the doors must stay in the water, clear of the wake
 _LONGEST_RUN_SHARE = (0.5, 1.0)  # of the warp that is out: to haul, and to pay out
 _WORKING_LOAD_SHARE = 0.95
-_LEAST_TOLERANCE_M, _TOLERANCE_MOUTHS = 2.5, 0.1
+_TOLERANCE_M, _TOLERANCE_MOUTH_M = 2.5, 25.0  # it grows as the root of a higher mouth
 _TOO_DEEP_TOLERANCES = 1.5
 _WINCH_MARGIN_M = 1.0  # a winch is coarser than a wing
 _ROUGH_MARGIN_SHARE = 0.03  # of the depth, with no gear model
@@ -19,7 +21,7 @@ _WING_IN_HAND = 0.25  # of its reach, so that it can take up what the model gets
 
 
 def tolerance_m(estimate: Estimate) -> float:
-    return max(_LEAST_TOLERANCE_M, _TOLERANCE_MOUTHS * estimate.mouth_height_m)
+    return _TOLERANCE_M * sqrt(max(estimate.mouth_height_m / _TOLERANCE_MOUTH_M, 1.0))
 
 
 def winch_task(
