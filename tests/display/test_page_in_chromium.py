@@ -219,7 +219,7 @@ async def test_a_doubted_seabed_is_accepted_only_on_a_second_touch_and_each_sour
         assert chosen == [("sprat.toml", True)]
 
 
-async def test_the_instruction_fits_and_is_the_largest_thing_after_the_depth(page):
+async def test_the_instruction_is_the_largest_thing_after_the_depth_and_its_horn_means_stop(page):
     told = [
         winch(WinchStep.RUNNING, "winch.slowly", 1385, -440),
         winch(WinchStep.COMING, "winch.coming", 1250, -40),
@@ -235,6 +235,25 @@ async def test_the_instruction_fits_and_is_the_largest_thing_after_the_depth(pag
                 await page.set_viewport_size({"width": width, "height": height})
                 assert await page.evaluate(MISFITS, ["en", "tow"]) == [], width
                 assert await page.evaluate(LARGEST) == ["1234", render(each.message)], width
+
+        await page.evaluate(COUNT_BEEPS + "null")
+        await page.locator("#depth").tap()
+        await expect(page.locator("#alert")).not_to_contain_text("No sound")
+        stop = winch(WinchStep.STOP, "winch.stop", 1385, 0)
+        # The horn: at "stop", for a winch that runs on, and for a run withdrawn while the warp moves, but not at rest.
+        for each, warp_m, after_s, horns in [
+            (stop, 1385.0, 0, 1),
+            (stop, 1383.0, 0, 1),
+            (stop, 1378.0, 0, 2),
+            (told[0], 1500.0, 0, 2),
+            (None, 1498.0, 0, 3),
+            (told[0], 1490.0, 0, 3),
+            (None, 1490.0, 20, 3),
+        ]:
+            boat.state = replace(boat.state, t=boat.state.t + after_s)
+            boat.tick(winch=each, warp_length_port_m=warp_m)
+            await expect(page.locator(f"#winch.{each.step if each else 'idle'}")).to_contain_text(f"{warp_m:.0f}")
+            assert await page.evaluate("beeps") == horns
 
 
 async def test_every_page_fits_every_screen_in_both_languages(page, tmp_path):

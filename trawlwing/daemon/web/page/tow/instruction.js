@@ -4,7 +4,7 @@ import { store } from "../store.js";
 import { entry, known, say } from "../words.js";
 import { isBeforeShooting, isTowed, shootingPlan, warpOutM } from "./shooting.js";
 
-const DAMAGE_ALERTS = ["snag", "parted_warp"];
+export const isAlerted = (...ids) => store.state.alerts.some(({ id, state }) => ids.includes(id) && state !== "rectified");
 
 /** The controller's, unless the skipper is asking what to shoot. */
 export function instruction() {
@@ -14,12 +14,12 @@ export function instruction() {
 
 /** Null when advice would be given if it were needed. Silence must not pass for "all is well". */
 export function whyNoAdvice() {
-  const { order, phase, alerts, net_depth_m, speed_m_s, target_depth_m } = store.state;
+  const { order, phase, net_depth_m, speed_m_s, target_depth_m } = store.state;
   const problem = shootingPlan()?.problem;
   if (problem) return problem;
   if (!order) return say(isBeforeShooting() && store.setup.can_try ? "hint.shoot" : "winch.unasked");
   if (!isTowed()) return say(`phase.${phase}`);
-  if (alerts.some(({ id, state }) => DAMAGE_ALERTS.includes(id) && state !== "rectified")) return say("winch.damage");
+  if (isAlerted("snag", "parted_warp")) return say("winch.damage");
   if (!known(warpOutM())) return entry("unready.no_warp");
   if (!known(speed_m_s)) return entry("unready.no_speed");
   if (!known(net_depth_m)) return entry("unready.no_depth");

@@ -8,6 +8,7 @@ const UNCHANGED = { widthRem: 0.24, dash: [0, 0.6] }; // as plan.js draws it
 const ADVISED = { widthRem: 0.2, dash: [] };
 const TRIED = { widthRem: 0.2, dash: [1.1, 0.6, 0, 0.6] };
 const KEY_REM = 16;
+const BUTTONS_REM = 22;
 const NARROW_REM = 48;
 
 function stroke(pen, path, { widthRem, dash }) {
@@ -29,7 +30,7 @@ export function drawOtherPaths(pen, camera, { net, advisedPath, tried }) {
   stroke(pen, hasPath ? fromNet(camera, net, tried.path) : settled, TRIED);
 }
 
-/** A key in the corner, since the paths may lie too close together to be named where they are. */
+/** A key, since the paths may lie too close together to be named where they are. */
 export function tagOtherPaths(pen, skyPx, { net, path, advisedPath, tried }) {
   const rows = [
     net && advisedPath.length > 0 && [say("view.advised"), ADVISED],
@@ -38,9 +39,10 @@ export function tagOtherPaths(pen, skyPx, { net, path, advisedPath, tried }) {
   if (rows.length === 0) return;
   if (net && path.length > 0) rows.push([say("view.unchanged"), UNCHANGED]);
   const { rem } = pen;
-  // The emptiest water is just ahead of the ship or, on a phone, far below the net.
-  const top = pen.width > NARROW_REM * rem ? skyPx + 0.7 * rem : pen.height - (2.9 + 1.6 * rows.length) * rem;
-  const left = pen.width - (GUTTER_REM + 0.3 + KEY_REM) * rem;
+  // It stands beside the view's buttons, which on a phone are at the bottom.
+  const isWide = pen.width > NARROW_REM * rem;
+  const top = isWide ? skyPx + 0.7 * rem : pen.height - (2.9 + 1.6 * rows.length) * rem;
+  const left = isWide && net ? BUTTONS_REM * rem : pen.width - (GUTTER_REM + 0.3 + KEY_REM) * rem;
   const plate = new Path2D();
   plate.roundRect(left, top, KEY_REM * rem, (0.6 + 1.6 * rows.length) * rem, 0.4 * rem);
   pen.fill(plate, "panel", 0.85);
