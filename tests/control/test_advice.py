@@ -72,14 +72,45 @@ def test_it_learns_the_speed_of_the_winch():
     assert voyage.state.winch.change_m / voyage.state.winch.in_s == pytest.approx(0.3, rel=0.15)
 
 
-@pytest.mark.parametrize("order", [hold(115), None], ids=["hold", "standby"])
-def test_a_bank_is_announced_with_its_remedy_and_cleared(order):
-    voyage = Voyage(BARE_RIG, seabed_m=[[0, 200], [500, 200], [900, 105], [1300, 105]])
-    truths, states = follow(voyage, 750, order)
+BANK = {"seabed_m": [[0, 200], [500, 200], [900, 105], [1300, 105]]}
+
+
+def seabed_alerts(states):
+    return [(state, alert) for state in states for alert in state.alerts if alert.id == "seabed"]
+
+
+def test_a_skipper_who_works_by_the_advice_is_told_of_a_bank_ahead_of_time_and_needs_no_warning():
+    truths, states = follow(Voyage(BARE_RIG, **BANK), 750, hold(115))
     assert min(truth.clearance_m for truth in truths) > 4
     assert "coming" in {state.winch.step for state in states if state.winch}
-    warned = next(alert for state in states for alert in state.alerts if alert.id == "seabed")
-    assert (warned.priority, "haul in to" in render(warned.message)) == ("warning", True)
+    assert seabed_alerts(states) == []
+
+
+@pytest.mark.parametrize("order", [hold(115), None], ids=["advice ignored", "standby"])
+def test_a_seabed_warning_comes_with_a_haul_for_now_which_clears_the_bank(order):
+    voyage = Voyage(BARE_RIG, **BANK)
+    voyage.run(1, order)
+    while not seabed_alerts([voyage.state]):
+        assert voyage.run(1)[0].clearance_m > 15
+    ((state, alert),) = seabed_alerts([voyage.state])
+    assert (alert.priority, state.winch.step) == ("warning", "start")
+    assert f"haul in to {state.winch.to_m:.0f} m" in render(alert.message)
+    voyage.run(10)
+    assert min(truth.clearance_m for truth in follow(voyage, 400)[0]) > 2
+
+
+@pytest.mark.parametrize("short_m", [0, 3])
+def test_a_run_that_is_stopped_a_little_short_has_arrived(short_m):
+    voyage = Voyage(BARE_RIG)
+    voyage.run(1, hold(135))
+    voyage.boat.change(Change(warp_m=voyage.state.winch.to_m - short_m))
+    steps = [voyage.run(1) and voyage.state.winch for _ in range(200)]
+    assert [step for step, _ in groupby(each and each.step for each in steps)][:4] == [
+        "start",
+        "running",
+        "stop",
+        "wait",
+    ]
 
 
 def test_wings_at_their_limit_and_the_winch_together_reach_the_depth():

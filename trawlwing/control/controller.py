@@ -150,7 +150,7 @@ class Controller:
         adviser.plan(estimate, guidance, steering)
         self._ahead = view.ahead(estimate, guidance, adviser.path_m)
 
-        found = alerts.seabed(estimate, guidance, adviser.haul_to_m)
+        found = alerts.seabed(estimate, guidance, adviser.haul_to_m, adviser.seabed_in_hand)
         found += alerts.target(estimate, guidance, steering, adviser.out_of_reach, graver=bool(found))
         found += alerts.school(estimate, lost=supervisor.mode is Mode.SCHOOL and guidance.school is None)
         limit = limited(order, self._wing, guidance)

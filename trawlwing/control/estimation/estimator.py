@@ -35,6 +35,7 @@ _LONGEST_RUN_STEP_S = 600.0
 _STALE_DEPTH_S = 15.0
 _SHORTEST_WARP_M = 10.0
 _SINKING_BACK_M_S = 0.1
+_TAUT_LAGS, _TAUT_S = 3.0, 10.0
 _TOW_SPEED_S = 900.0
 _KEPT_ASTERN_M, _USUAL_LAYBACK_M = 100.0, 1000.0  # of the net, for schools
 
@@ -75,7 +76,7 @@ class Estimator:
         self._mouth_m, self._mouth_measured = rig.net.mouth_height_m if rig else 0.0, False
         self._wings_deg = 0.0, 0.0
         self._just_shot = False
-        self._towed_m_s = 0.0  # the usual speed of the last tow
+        self._usual_m_s = 0.0  # the usual speed of the last tow
         self._unshot: tuple[Learned | None, Gear] | None = None
 
     def learned(self) -> Learned | None:
@@ -94,7 +95,7 @@ class Estimator:
         dt = t - last.t
         ship = self._motion.update(believed, min(dt, _LONGEST_RUN_STEP_S), last.layback_m)
         warps = self._winches.update(believed)
-        towed_m_s = ship.gear_m_s - warps.payout_m_s if last.phase is Phase.TOWING and ship.speed_source else None
+        towed_m_s = _towed_m_s(last, ship, warps) if last.phase is Phase.TOWING and ship.speed_source else None
         loads = self._damage.update(believed, dt, last.phase, warps.length_m or 0.0, towed_m_s)
         self._measure_mouth(believed, dt)
         self._advance_gear(believed, dt, ship, warps, loads)
@@ -151,7 +152,7 @@ class Estimator:
             speed_m_s = (
                 learned.reference_speed_m_s if learned else (rig.net.rated_speed_kn or USUAL_SPEED_KN) * KNOT_M_S
             )
-            towing = Towing(self._towed_m_s or speed_m_s, _USUAL_LAYBACK_M, 0.0, 0.0, 0.0)
+            towing = Towing(self._usual_m_s or speed_m_s, _USUAL_LAYBACK_M, 0.0, 0.0, 0.0)
             self._unshot = learned, GearFilter(rig, learned, 0.0, towing, 0.0).frozen()
         return self._unshot[1] if self._unshot else None
 
@@ -179,8 +180,8 @@ class Estimator:
                 self._fusion = Fusion(self._rig, self._learned, t, towing, self._just_shot)
             return
         if phases.phase is Phase.TOWING and not warps.running:
-            self._towed_m_s += (
-                blend(dt, _TOW_SPEED_S) * (ship.usual_m_s - self._towed_m_s) if self._towed_m_s else ship.usual_m_s
+            self._usual_m_s += (
+                blend(dt, _TOW_SPEED_S) * (ship.usual_m_s - self._usual_m_s) if self._usual_m_s else ship.usual_m_s
             )
         if loads.damage:
             self._fusion.end_learning()
@@ -260,6 +261,14 @@ class Estimator:
         if net is None or not warps.length_m or warps.length_m <= net.depth_m or self._phases.phase is Phase.ON_DECK:
             return None
         return sqrt(warps.length_m**2 - net.depth_m**2) + (self._rig.bridle.length_m if self._rig else 0.0)
+
+
+def _towed_m_s(last: Estimate, ship: Ship, warps: Warps) -> float:
+    """The speed that explains the tension. After a haul the warps stay stretched, and taut, for a while."""
+    speed_m_s, gear = ship.gear_m_s - warps.payout_m_s, last.gear
+    if gear and last.t - warps.moved_t < _TAUT_LAGS * gear.stretch_s + _TAUT_S:
+        return max(speed_m_s, gear.pull_m_s)
+    return speed_m_s
 
 
 def _bits(faults: float | None) -> int:

@@ -58,9 +58,13 @@ class Gear(NamedTuple):
         return self.state[gs.CATCH]
 
     @property
+    def pull_m_s(self) -> float:
+        return self.state[gs.PULL]
+
+    @property
     def slack_m(self) -> float:
         """Warp that has been paid out, or hauled if negative, and that the gear has yet to feel."""
-        return self.stretch_s * (self.towing.speed_m_s - self.state[gs.PULL])
+        return self.stretch_s * (self.towing.speed_m_s - self.pull_m_s)
 
     @property
     def layback_m(self) -> float:

@@ -6,7 +6,7 @@ when the plan has changed a good deal. With wings at work it speaks only when th
 """
 
 from dataclasses import dataclass, replace
-from math import inf
+from math import ceil, inf
 from statistics import median
 
 import numpy as np
@@ -22,14 +22,22 @@ from trawlwing.control.messages import Message
 from trawlwing.control.state import Advice, Phase, WinchInstruction, WinchStep
 
 _CAUTIOUS_SHARE = 0.8  # of the planned pay-out, while the model is unproven
+_SHORTEST_RUN_M = 7.5
 _STOP_EARLY_S, _AT_LENGTH_M = 1.5, 0.5  # a person and a winch take a moment to stop
+_NEAR_ENOUGH_M = 4.0  # for a winch that has stopped
 _STOP_SHOWN_S, _OVERRUN_S = 8.0, 40.0  # after the winch has stopped; and at most, for one that goes on
 _GIVEN_UP_S = 20.0  # a winch that stands so long short of its length was stopped on purpose
-_CHANGED_M, _CHANGED_SHARE, _UNWANTED_S = 10.0, 0.25, 20.0  # before advice that was given is changed, or withdrawn
-_DUE_S, _ANNOUNCED_S, _ANNOUNCED_STEP_S = 8.0, 180.0, 10.0
-_REACH_TOLERANCE_M, _REACH_TOLERANCE_MOUTHS = 3.0, 0.2
+_CHANGED_M, _CHANGED_SHARE, _UNWANTED_S = 10.0, 0.25, 20.0  # before what was said is changed, or withdrawn
+_DUE_S = 8.0
+_ANNOUNCED_S, _ANNOUNCED_AFTER_S, _ANNOUNCED_STEP_S = 180.0, 15.0, 30.0  # so far ahead, once it has stood so long
 _PROMISED_LAGS = 0.7  # after the winch stops, at the latest
-_UNSAFE_M, _URGENT_S = 2.0, 90.0  # below the floor; and so soon that there is no waiting for the gear
+_REACH_TOLERANCE_M, _REACH_TOLERANCE_MOUTHS = 3.0, 0.2
+
+# The seabed.
+_UNSAFE_M = 2.0  # below the floor
+_URGENT_S = 90.0  # so soon that there is no waiting for the gear
+_HAUL_EARLY_S = 15.0  # for a person to get to the winch
+_HEEDED_S, _TOO_CLOSE_S = 10.0, 30.0  # a haul that is not begun so soon, or comes so late, needs a warning
 
 
 @dataclass(slots=True)
@@ -38,18 +46,20 @@ class _Run:
     way: int  # 1 to pay out, -1 to haul
     due_t: float
     cautious: bool
+    planned_t: float = -inf  # when it was first planned,
+    wanted_t: float = 0.0  # and last
     slowly: bool = False
     depth_m: float = 0.0  # the promise,
     arrives_s: float = 0.0  # so long after the winch has stopped
     others: tuple[Advice, ...] = ()
     given: bool = False  # it is for now, and no longer only announced
     begun: bool = False
-    wanted_t: float = 0.0
 
 
 class Adviser:
     def __init__(self) -> None:
         self.out_of_reach = False
+        self.seabed_in_hand = False  # the advice will clear the ground ahead, and is being heeded
         self.path_m: tuple[Array, Array] | None = None  # places and depths, if the advice is followed
         self._run: _Run | None = None
         self._done: _Run | None = None
@@ -64,7 +74,7 @@ class Adviser:
 
     @property
     def haul_to_m(self) -> float | None:
-        """Of a haul that is advised, now or for later."""
+        """Of a haul that is advised."""
         return self._run.to_m if self._run and self._run.way < 0 else None
 
     def begin(self) -> None:
@@ -78,16 +88,20 @@ class Adviser:
     def plan(self, estimate: Estimate, guidance: Guidance, steering: bool) -> None:
         """Whenever the guidance is renewed. `steering` says that the wings are at work."""
         t, warps, run = estimate.t, estimate.warps, self._run
-        self.path_m, self.out_of_reach = None, steering and self._is_out_of_reach(estimate, guidance)
+        self.out_of_reach = steering and self._is_out_of_reach(estimate, guidance)
+        self.path_m, self.seabed_in_hand = None, False
         if _is_aboard(estimate) or (estimate.phase is Phase.SHOOTING and (estimate.gear is None or warps.running)):
             self._plan_to_shoot(estimate, guidance)
             return
-        unsafe_s = _unsafe_in_s(estimate, guidance)
+        unsafe_s, by_winch = _unsafe_in_s(estimate, guidance), guidance.reference is not None and not steering
         unsafe = unsafe_s < inf
-        wanted = unsafe or (guidance.reference is not None and (self.out_of_reach or not steering))
+        wanted = unsafe or by_winch or self.out_of_reach
         able = estimate.phase in STEADY and warps.heard and estimate.ship.speed_m_s and not estimate.loads.damage
-        rested_s = 0.0 if self._new_order or unsafe_s < _URGENT_S else max(self._winch_t + REST_S - t, 0.0)
-        task = winch_task(estimate, guidance, steering, unsafe, rested_s) if able and (wanted or run) else None
+        # A skipper who is not working by the advice gets a warning at once, and with it a haul for now.
+        at_once = unsafe and not by_winch
+        hurried = self._new_order or at_once or unsafe_s < _URGENT_S
+        start_s = 0.0 if hurried else max(self._winch_t + REST_S - t, 0.0), 0.0 if at_once else inf
+        task = winch_task(estimate, guidance, steering, unsafe, start_s) if able and (wanted or run) else None
         if task is None or guidance.ahead is None:
             self._run = None
             return
@@ -97,31 +111,41 @@ class Adviser:
         if not (run and run.begun) and (not warps.running or unsafe or self._new_order):
             self._reconsider(estimate, task, plan_winch(guidance.ahead, task) if wanted else None, unsafe)
         self._new_order = False
-        if self._run:
-            self._promise(estimate, guidance.ahead, task, self._run, steering)
+        if run := self._run:
+            self._promise(estimate, guidance.ahead, task, run, steering)
+            heeded = run.begun or not run.given or t - run.due_t < _HEEDED_S
+            self.seabed_in_hand = by_winch and run.way < 0 and heeded and unsafe_s > _TOO_CLOSE_S
 
     def update(self, estimate: Estimate) -> tuple[tuple[Advice, ...], WinchInstruction | None]:
         """At every tick, so that the countdown keeps up with the winch."""
-        t, warps, run = estimate.t, estimate.warps, self._run
+        t, warps = estimate.t, estimate.warps
         if warps.running or warps.jumped_t == t:
             self._winch_t = t
-        if run and run.given and warps.length_m is not None and not _is_aboard(estimate):
-            run.begun = run.begun or (warps.payout_m_s * run.way > 0 and warps.running)
-            left_m = (run.to_m - warps.length_m) * run.way
-            if left_m <= max(_AT_LENGTH_M, _STOP_EARLY_S * warps.payout_m_s * run.way):
-                self._run, self._done, self._done_t = None, run, t
-            elif run.begun and t - self._winch_t > _GIVEN_UP_S:
-                self._run = None
+        if self._run and warps.length_m is not None and not _is_aboard(estimate):
+            self._follow_winch(t, self._run, warps.length_m, warps.payout_m_s if warps.running else 0.0)
         if self._done and (t - self._winch_t > REST_S or estimate.phase not in (*STEADY, Phase.SHOOTING)):
             self._done = None
-        if self._run and (self._run.given or not self._done):
-            return _words(estimate, self._run)
-        if done := self._done:
+        run, done = self._run, self._done
+        if run and (run.given or (not done and t - run.planned_t >= _ANNOUNCED_AFTER_S)):
+            return _words(estimate, run)
+        if done:
             stopping = t - self._winch_t < _STOP_SHOWN_S and t - self._done_t < _OVERRUN_S
             step = WinchStep.STOP if stopping else WinchStep.WAIT
             message = Message(f"winch.{step}", {"to_m": done.to_m})
             return (), WinchInstruction(step, done.to_m, 0.0, self._winch_t + REST_S - t, done.cautious, message)
         return (), None
+
+    def _follow_winch(self, t: float, run: _Run, length_m: float, payout_m_s: float) -> None:
+        left_m, closing_m_s = (run.to_m - length_m) * run.way, payout_m_s * run.way
+        if closing_m_s > 0 and (run.given or not self._done):  # a run that was only announced may be started early
+            run.given = run.begun = True
+        if not run.given:
+            return
+        near_m = _NEAR_ENOUGH_M if run.begun and not payout_m_s else _AT_LENGTH_M
+        if left_m <= max(near_m, _STOP_EARLY_S * closing_m_s):
+            self._run, self._done, self._done_t = None, run, t
+        elif run.begun and t - self._winch_t > _GIVEN_UP_S:
+            self._run = None
 
     def _is_out_of_reach(self, estimate: Estimate, guidance: Guidance) -> bool:
         reference, reach = guidance.reference, guidance.reach
@@ -134,43 +158,43 @@ class Adviser:
         return not reach.depths_m[0] - allowed_m < target_m < reach.depths_m[-1] + allowed_m
 
     def _plan_to_shoot(self, estimate: Estimate, guidance: Guidance) -> None:
-        run, reference = self._run, guidance.reference
-        if run and run.way > 0 and run.begun:
+        run, reference, warps = self._run, guidance.reference, estimate.warps
+        if run and run.way > 0 and run.begun and not _is_aboard(estimate):
             return
         depth_m = float(np.median(reference.depth_m)) if reference else None
         to_m = warp_for_depth_m(estimate, depth_m) if depth_m and not self._done else None
-        counted = estimate.warps.heard and not estimate.warp_typed
-        if depth_m and to_m and (_is_aboard(estimate) or (counted and to_m > (estimate.warps.length_m or 0))):
-            self._run = _Run(to_m, 1, estimate.t, cautious=True, depth_m=depth_m, given=True)
-        else:
+        still_short = warps.heard and not estimate.warp_typed and (to_m or 0.0) > (warps.length_m or 0.0)
+        if not (depth_m and to_m and (_is_aboard(estimate) or still_short)):
             self._run = None
+        elif run is None or run.way < 0 or abs(to_m - run.to_m) > _CHANGED_M:
+            self._run = _Run(to_m, 1, estimate.t, cautious=True, depth_m=depth_m, given=True)
 
     def _reconsider(self, estimate: Estimate, task: WinchTask, planned: WinchRun | None, unsafe: bool) -> None:
         t, run, length_m = estimate.t, self._run, estimate.warps.length_m or 0.0
-        cautious = estimate.trusted_gear is None or estimate.fit.far_out or estimate.net is None
-        cautious = cautious or not estimate.sonde.good
-        change_m = 0.0
-        if planned and (planned.in_s < _ANNOUNCED_S or unsafe):
-            change_m = planned.change_m * (_CAUTIOUS_SHARE if cautious and planned.change_m > 0 else 1.0)
+        cautious = estimate.trusted_gear is None or estimate.fit.far_out or not estimate.sonde.good
+        in_s, change_m = planned if planned and (planned.in_s < _ANNOUNCED_S or unsafe) else (inf, 0.0)
+        way = 1 if change_m > 0 else -1
+        change_m *= _CAUTIOUS_SHARE if cautious and way > 0 else 1.0
         to_m = WARP_STEP_M * round((length_m + change_m) / WARP_STEP_M)
         if to_m - length_m > task.room_m[1]:
             to_m -= WARP_STEP_M
-        if planned is None or (to_m - length_m) * np.sign(change_m) < WARP_STEP_M / 2:
-            if run and (not run.given or t - run.wanted_t > _UNWANTED_S):
+        if not change_m or (to_m - length_m) * way < _SHORTEST_RUN_M:
+            if run and t - run.wanted_t > _UNWANTED_S:
                 self._run = None
             return
-        way, due = (1 if change_m > 0 else -1), planned.in_s < _DUE_S
-        if run is None or run.way != way or abs(to_m - run.to_m) > max(_CHANGED_M, _CHANGED_SHARE * abs(change_m)):
-            run = self._run = _Run(to_m, way, t, cautious)
-        if not run.given:
-            run.to_m, run.due_t, run.cautious = to_m, t + planned.in_s, cautious
-            run.given = due and (way < 0 or task.may_pay_out_now)
-        run.wanted_t = t
+        if run is None or run.way != way:
+            run = self._run = _Run(to_m, way, t + in_s, cautious, planned_t=t)
+        run.wanted_t, in_s = t, max(in_s - _HAUL_EARLY_S * unsafe, min(task.start_s[0], in_s))
+        becomes_due = not run.given and in_s < _DUE_S and (way < 0 or task.may_pay_out_now)
+        if becomes_due or abs(to_m - run.to_m) > max(_CHANGED_M, _CHANGED_SHARE * abs(change_m)):
+            run.to_m, run.cautious = to_m, cautious
+        if becomes_due or (not run.given and not 0 < t + in_s - run.due_t < _ANNOUNCED_STEP_S):
+            run.due_t, run.given = t + in_s, becomes_due
 
     def _promise(self, estimate: Estimate, ahead: Forecast, task: WinchTask, run: _Run, steering: bool) -> None:
         """When the net will have all but settled, or will be well on its way, and its depth by then."""
         effect, change_m = task.effects[run.way > 0], run.to_m - (estimate.warps.length_m or 0.0)
-        run_s, wait_s = max(change_m / effect.payout_m_s, 0.0), max(run.due_t - estimate.t, 0.0)
+        run_s, wait_s = max(change_m / effect.payout_m_s, 0.0), 0.0 if run.given else max(run.due_t - estimate.t, 0.0)
         depths_m = np.maximum(task.path_m + effect.run_m(ahead.lags, ahead.times_s - wait_s, run_s), 0.0)
         astern_m = 0.0 if estimate.warps.running else effect.run_astern_m(ahead.times_s - wait_s, run_s)
         self.path_m = task.places_m - astern_m, depths_m
@@ -218,7 +242,7 @@ def _words(estimate: Estimate, run: _Run) -> tuple[tuple[Advice, ...], WinchInst
     if _is_aboard(estimate):
         return (), replace(said, step=WinchStep.SHOOT, message=Message("winch.shoot", values))
     if not run.given:
-        in_s = _ANNOUNCED_STEP_S * max(round((run.due_t - estimate.t) / _ANNOUNCED_STEP_S), 1)
+        in_s = _ANNOUNCED_STEP_S * max(ceil((run.due_t - estimate.t) / _ANNOUNCED_STEP_S), 1)
         message = Message("winch.coming", {"run_key": f"winch.{way}", "to_m": run.to_m, "in_s": in_s})
         return (), replace(said, step=WinchStep.COMING, in_s=in_s, message=message)
     message = Message(f"advice.warp.{way}", values)

@@ -53,7 +53,7 @@ class WinchTask(NamedTuple):
     effects: tuple[WinchEffect, WinchEffect]  # hauling, and paying out
     room_m: tuple[float, float]  # the most that may be hauled (negative) and paid out
     may_pay_out_now: bool
-    earliest_s: float
+    start_s: tuple[float, float]  # the soonest and the latest that the run may start
 
 
 class WinchRun(NamedTuple):
@@ -85,8 +85,9 @@ def plan_winch(ahead: Forecast, task: WinchTask) -> WinchRun | None:
         (np.abs(first_m) >= _SHORTEST_RUN_M)
         & (first_m >= least_m)
         & (first_m <= most_m)
-        & (starts_s >= task.earliest_s - step_s / 2)
+        & (starts_s >= task.start_s[0] - step_s / 2)
     )
+    allowed &= starts_s <= task.start_s[1]
     tried = np.flatnonzero(allowed & (task.may_pay_out_now | (first_m < 0) | (starts_s > 0)))
     if not len(tried):
         return None
@@ -107,7 +108,7 @@ def plan_winch(ahead: Forecast, task: WinchTask) -> WinchRun | None:
     finer_m[0, :, -1] = effect.per_warp * sizes_m
     finer_m += moves_m[:, seconds[best], None] * (paired[best] < single[best])
     size_m = sizes_m[(cost.of(finer_m) + cost.work(sizes_m)).argmin()]
-    return WinchRun(max(start_s, task.earliest_s), float(size_m))
+    return WinchRun(max(start_s, task.start_s[0]), float(size_m))
 
 
 def _answer(ahead: Forecast, effect: WinchEffect, times_s: Array) -> Array:

@@ -25,7 +25,7 @@ def tolerance_m(estimate: Estimate) -> float:
 
 
 def winch_task(
-    estimate: Estimate, guidance: Guidance, steering: bool, unsafe: bool, earliest_s: float
+    estimate: Estimate, guidance: Guidance, steering: bool, unsafe: bool, start_s: tuple[float, float]
 ) -> WinchTask | None:
     """With no reference, the only aim is to keep off the seabed. `steering` says that the wings are at work too."""
     ahead, net, warp_m, reference = guidance.ahead, estimate.net, estimate.warps.length_m, guidance.reference
@@ -63,7 +63,7 @@ def winch_task(
         guidance.winch,
         (min(least_m, 0.0), max(most_m, 0.0) if reference and not unsafe else 0.0),
         not too_deep,
-        earliest_s,
+        start_s,
     )
 
 

@@ -26,8 +26,8 @@ class DepthAlerts:
         self._no_school = Latch(*_NO_SCHOOL_S)
         self._grounding_in_s = self._on_depth_t = 0.0
 
-    def seabed(self, estimate: Estimate, guidance: Guidance, haul_to_m: float | None) -> list[Condition]:
-        """`haul_to_m` is the remedy, if one is being advised."""
+    def seabed(self, estimate: Estimate, guidance: Guidance, haul_to_m: float | None, in_hand: bool) -> list[Condition]:
+        """`haul_to_m` is the remedy, if one is being advised. While that is `in_hand`, ground ahead is no warning."""
         t, net, wanted_m = estimate.t, estimate.net, self._settings.seabed_clearance_m
         if wanted_m == 0 or estimate.rig is None:
             return []
@@ -38,7 +38,7 @@ class DepthAlerts:
         in_water = estimate.phase is not Phase.ON_DECK
         self._touching.update(t, in_water and clearance_m is not None and clearance_m < least_m)
         grounding = False
-        if net and estimate.phase is Phase.TOWING:
+        if net and estimate.phase is Phase.TOWING and not in_hand:
             path_m, places_m = net.depth_m if guidance.path_m is None else guidance.path_m, guidance.places_m
             breaches = (path_m > guidance.floor_m + wanted_m - least_m / 2) & (places_m < estimate.ship.run_m)
             if grounding := bool(breaches.any()):
