@@ -4,7 +4,7 @@ import { store } from "../store.js";
 import { entry, known, say } from "../words.js";
 import { isBeforeShooting, isTowed, shootingPlan, warpOutM } from "./shooting.js";
 
-export const isAlerted = (...ids) => store.state.alerts.some(({ id, state }) => ids.includes(id) && state !== "rectified");
+const isAlerted = (...ids) => store.state.alerts.some(({ id, state }) => ids.includes(id) && state !== "rectified");
 
 /** The controller's, unless the skipper is asking what to shoot. */
 export function instruction() {

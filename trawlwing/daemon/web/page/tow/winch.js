@@ -6,7 +6,7 @@ import { store } from "../store.js";
 import { depthUnit, duration, known, say } from "../words.js";
 import { hasWings } from "./draft.js";
 import { countdown } from "./figures.js";
-import { instruction, isAlerted, whyNoAdvice } from "./instruction.js";
+import { instruction, whyNoAdvice } from "./instruction.js";
 import { shootingPlan, warpOutM } from "./shooting.js";
 
 const LONG_TEXT = 22; // in letters, of which a Korean syllable is as wide as two
@@ -48,10 +48,10 @@ function counter({ step, change_m, in_s, to_m }, outM) {
   return shown(say("winch.to_go"), amount(depthUnit(), Math.abs(change_m)), takes);
 }
 
-function detail({ step, note, values, to_m, change_m, cautious }) {
+function detail({ step, note, values, to_m, cautious }) {
   const depth = depthUnit();
   if (note) return note;
-  if (step === "coming") return say(change_m < 0 && isAlerted("seabed") ? "winch.may_haul" : "winch.not_yet");
+  if (step === "coming") return say("winch.not_yet");
   if (step === "stop" || step === "wait") return say("winch.asked", { length: depth.text(to_m) });
   const promise = { depth: depth.text(values.depth_m), time: duration(values.in_s) };
   if (step === "shoot" || store.state.phase === "shooting") return say("winch.shoot_for", promise);
