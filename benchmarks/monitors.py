@@ -5,9 +5,9 @@ from time import thread_time
 
 import numpy as np
 
+from trawlwing.core import Core, Setup
 from trawlwing.drivers.intake import Intake
 from trawlwing.monitors.watch import Watch
-from trawlwing.pipeline import Pipeline, Setup
 from trawlwing.simulator.scenario import load_scenario
 from trawlwing.simulator.trawler import Trawler
 
@@ -25,8 +25,8 @@ def main():
     boat = Trawler(load_scenario("demo", seed=1))
     heard = [(boat.t, lines) for lines in (boat.step() for _ in range(3600))]
     gc.freeze()  # so that the recording is not counted as our garbage
-    pipeline, intake = Pipeline(Setup(rig=boat.scenario.rig, vessel=boat.vessel, links=boat.links)), Intake(boat.links)
-    ticks, core_s = timed(pipeline.tick, heard)
+    core, intake = Core(Setup(rig=boat.scenario.rig, vessel=boat.vessel, links=boat.links)), Intake(boat.links)
+    ticks, core_s = timed(core.tick, heard)
     calls = [(t, intake.read(t, lines), tick.state) for (t, lines), tick in zip(heard, ticks, strict=True)]
     gc.freeze()
     # Each tick does the same work every time, so its middle cost of three leaves out the machine's own stalls.

@@ -15,8 +15,8 @@ import psutil
 import pynmea2
 
 from trawlwing.control.orders import parse_order
+from trawlwing.core import Core, Setup
 from trawlwing.drivers.wing_protocol import command_sentence
-from trawlwing.pipeline import Pipeline, Setup
 from trawlwing.simulator.scenario import load_scenario
 from trawlwing.simulator.trawler import Trawler
 
@@ -29,13 +29,13 @@ def fly(seconds):
     scenario = load_scenario("demo")
     devices = scenario.devices.model_copy(update={"echogram": None, "sonar": type(scenario.devices.sonar)()})
     boat = Trawler(scenario.model_copy(update={"devices": devices}))
-    pipeline = Pipeline(Setup(rig=scenario.rig, vessel=boat.vessel, links=boat.links))
+    core = Core(Setup(rig=scenario.rig, vessel=boat.vessel, links=boat.links))
     took_s, count, engaged, resident_mb = np.ones(seconds), 0, 0, []
     gc.freeze()
     for second in range(seconds):
         lines = boat.step()
         started = time.perf_counter()
-        tick = pipeline.tick(boat.t, lines, [SCHOOL] if second == 60 else [])
+        tick = core.tick(boat.t, lines, [SCHOOL] if second == 60 else [])
         took_s[second] = time.perf_counter() - started
         count += len(lines)
         if tick.command:

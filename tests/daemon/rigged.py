@@ -32,13 +32,13 @@ def _spin(*_):
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from trawlwing.core import Core
     from trawlwing.daemon.hub import Hub
     from trawlwing.drivers.output import PlotterOutput
-    from trawlwing.pipeline import Pipeline
     from trawlwing.towlog.writer import LogWriter
 
-    _wrap(Pipeline, "tick", "core_raises", _fail)
-    _wrap(Pipeline, "tick", "core_hangs", _spin)
+    _wrap(Core, "tick", "core_raises", _fail)
+    _wrap(Core, "tick", "core_hangs", _spin)
     _wrap(PlotterOutput, "sentences", "plotter_raises", _fail)
     _wrap(LogWriter, "record", "log_raises", _fail)
     _wrap(Hub, "publish", "display_raises", _fail)

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.monitors.trials import in_short_crested_seas, on_the_simulator
-from trawlwing.pipeline import Pipeline, Setup
+from trawlwing.core import Core, Setup
 from trawlwing.simulator.scenario import Change, load_scenario
 from trawlwing.simulator.trawler import Trawler
 
@@ -9,13 +9,13 @@ from trawlwing.simulator.trawler import Trawler
 class Tow:
     def __init__(self, name):
         self.boat = boat = Trawler(load_scenario(name, seed=2))
-        self.pipeline = Pipeline(Setup(rig=boat.scenario.rig, vessel=boat.vessel, links=boat.links))
+        self.core = Core(Setup(rig=boat.scenario.rig, vessel=boat.vessel, links=boat.links))
         self.raised_t = {}
 
     def until(self, end_t):
         while self.boat.t < end_t:
             lines = self.boat.step()
-            tick = self.pipeline.tick(self.boat.t, lines)
+            tick = self.core.tick(self.boat.t, lines)
             for condition in tick.report.conditions:
                 self.raised_t.setdefault(condition.id, self.boat.t)
         return tick

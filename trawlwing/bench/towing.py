@@ -12,6 +12,7 @@ from trawlwing.control.messages import Message
 from trawlwing.control.orders import AlertOrder, Mode, ModeOrder, Order
 from trawlwing.control.readings import Reading
 from trawlwing.control.state import Advice, State, WingCommand
+from trawlwing.core import Core, Setup
 from trawlwing.drivers.echo.detector import Detector
 from trawlwing.drivers.echo.follower import report
 from trawlwing.drivers.echo.settings import EchoSettings
@@ -19,7 +20,6 @@ from trawlwing.drivers.intake import Intake
 from trawlwing.drivers.lines import RawLine
 from trawlwing.drivers.nmea import sentence
 from trawlwing.drivers.wing_protocol import command_sentence
-from trawlwing.pipeline import Pipeline, Setup
 from trawlwing.simulator.faults import DRIVE_FAULTS
 from trawlwing.simulator.helmsman import Helmsman, Told
 from trawlwing.simulator.inputs import Error
@@ -84,7 +84,7 @@ class Ours:
     """The product, under a skipper who looks up twice a minute to acknowledge, and to engage again when he can."""
 
     def __init__(self, boat: Trawler) -> None:
-        self._pipeline = Pipeline(Setup(rig=boat.scenario.rig, vessel=boat.vessel, control=SETTINGS, links=boat.links))
+        self._core = Core(Setup(rig=boat.scenario.rig, vessel=boat.vessel, control=SETTINGS, links=boat.links))
         self._boat, self._state = boat, State(t=0.0)
 
     def __call__(self, lines: Sequence[RawLine], order: ModeOrder) -> tuple[WingCommand | None, State]:
@@ -95,7 +95,7 @@ class Ours:
                 orders.append(AlertOrder(action="acknowledge"))
             if self._state.order != order != _STANDBY and not boat.orders and DRIVE_FAULTS.isdisjoint(boat.faults):
                 orders.append(order)
-        tick = self._pipeline.tick(boat.t, lines, orders)
+        tick = self._core.tick(boat.t, lines, orders)
         self._state = tick.state
         return tick.command, tick.state
 

@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 
 from trawlwing.catalogue import render
 from trawlwing.control.alerts import AlertState, Priority
+from trawlwing.core import Tick
 from trawlwing.daemon.hub import Request
-from trawlwing.pipeline import Tick
 
 _MOST_WAITING_LINES = 1000
 _LEVELS = {Priority.ALARM: logging.ERROR, Priority.WARNING: logging.WARNING, Priority.CAUTION: logging.INFO}
