@@ -1,7 +1,6 @@
 """The bridge display, fed by a replay in place of the control loop."""
 
 import asyncio
-import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import AsyncExitStack, suppress
@@ -13,23 +12,23 @@ from trawlwing.daemon.web.config import WebConfig
 from trawlwing.daemon.web.server import serving
 from trawlwing.drivers.links.base import LinkStatus
 from trawlwing.errors import InputError
+from trawlwing.system import processes
 from trawlwing.towlog.playback import Pace, Playback, Played, snapshot_of
 
 Ticks = Iterator[Played | None]
 
 
 def show(playback: Playback, ticks: Ticks, speed: float, web: WebConfig, conclude: Callable[[], None]) -> None:
-    """Serves until SIGINT or SIGTERM. `conclude` is called only if the log was played to its end."""
+    """Serves until it is asked to stop. `conclude` is called only if the log was played to its end."""
     with suppress(asyncio.CancelledError):
-        asyncio.run(_serve(playback, ticks, speed, web, conclude))
+        processes.run(_serve(playback, ticks, speed, web, conclude))
 
 
 async def _serve(playback: Playback, ticks: Ticks, speed: float, web: WebConfig, conclude: Callable[[], None]) -> None:
     hub = Hub(name=playback.name or "Trawlwing", rig=playback.setup.rig, replaying=True, clock_speed=speed)
     task = asyncio.current_task()
     assert task is not None
-    for number in (signal.SIGINT, signal.SIGTERM):
-        asyncio.get_running_loop().add_signal_handler(number, task.cancel)
+    processes.on_stop_in_loop(task.cancel)
     async with AsyncExitStack() as stack:
         try:
             address = await stack.enter_async_context(serving(hub, web))

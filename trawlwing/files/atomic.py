@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from trawlwing.errors import InputError
+from trawlwing.system.disk import replace, sync
 
 
 def write_atomically(path: Path, data: bytes | str | Iterable[bytes], *, overwrite: bool = True) -> None:
@@ -29,15 +30,6 @@ def draft_beside(path: Path) -> Path:
     return path.with_name(f".{secrets.token_hex(8)}.draft")
 
 
-def sync(path: Path) -> None:
-    """Waits until a file, or a folder's list of names, is on the disk."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
-
-
 def _replace(path: Path, content: Iterable[bytes]) -> None:
     draft = draft_beside(path)
     try:
@@ -47,7 +39,7 @@ def _replace(path: Path, content: Iterable[bytes]) -> None:
             file.writelines(content)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
     sync(path.parent)

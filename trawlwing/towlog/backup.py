@@ -5,7 +5,8 @@ from contextlib import closing
 from pathlib import Path
 
 from trawlwing.errors import InputError
-from trawlwing.files.atomic import draft_beside, sync
+from trawlwing.files.atomic import draft_beside
+from trawlwing.system.disk import replace, sync
 from trawlwing.towlog.logbook import Logbook
 
 
@@ -24,7 +25,7 @@ def back_up(book: Logbook, target: Path) -> None:
             if verdict != "ok":
                 raise sqlite3.DatabaseError(f"the log is damaged ({' '.join(verdict.split())})")
             sync(draft)
-            draft.rename(target)
+            replace(draft, target)
             sync(target.parent)
         except (sqlite3.Error, OSError) as error:
             raise InputError(f"cannot back up to {target}: {getattr(error, 'strerror', None) or error}") from error

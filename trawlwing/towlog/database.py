@@ -2,17 +2,18 @@
 
 import errno
 import os
+import re
 import sqlite3
-import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from trawlwing.system.disk import SQLITE_WITHOUT_LOCKS
+
 FILE_NAME = "towlog.sqlite"
 APPLICATION_ID = 0x5457_4C47  # "TWLG"
 _BUSY_S = 5.0
-_WITHOUT_LOCKS = "win32-none" if sys.platform == "win32" else "unix-none"  # SQLite's names
 
 
 def _block_table(name: str) -> str:
@@ -149,7 +150,8 @@ def _writable(path: Path) -> bool:
 
 
 def _connect(path: Path, option: str) -> sqlite3.Connection:
-    db = sqlite3.connect(f"{path.absolute().as_uri()}?{option}", timeout=_BUSY_S, isolation_level=None, uri=True)
+    uri = re.sub("^file://(?!/)", "file:////", path.absolute().as_uri())  # SQLite takes a share's host only in the path
+    db = sqlite3.connect(f"{uri}?{option}", timeout=_BUSY_S, isolation_level=None, uri=True)
     db.row_factory = sqlite3.Row
     return db
 
@@ -162,7 +164,7 @@ def _connect_to_read(path: Path) -> sqlite3.Connection:
     if not Path(f"{path}-wal").exists():
         return _connect(path, "immutable=1")
     # A journal without its index has no writer. In exclusive mode, SQLite builds the index in memory.
-    db = _connect(path, f"mode=ro&vfs={_WITHOUT_LOCKS}")
+    db = _connect(path, f"mode=ro&vfs={SQLITE_WITHOUT_LOCKS}")
     db.execute("PRAGMA locking_mode = EXCLUSIVE")
     return db
 

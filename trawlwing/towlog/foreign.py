@@ -1,6 +1,5 @@
 """Playing another program's recordings through the core, and keeping them as a log of ours."""
 
-import shlex
 import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +13,7 @@ from trawlwing.core import Core, Setup
 from trawlwing.drivers.lines import RawLine
 from trawlwing.drivers.stretches import Period, Stretch, periods
 from trawlwing.errors import InputError
+from trawlwing.system.console import quoted
 from trawlwing.towlog.blocks import Row
 from trawlwing.towlog.config import LogConfig
 from trawlwing.towlog.database import FILE_NAME, utc_text
@@ -129,7 +129,7 @@ class Recordings:
             f"{self._counts['lines']} lines over {clock(self._duration_s)}, with a net depth for {share:.0%} of it."
         ]
         lines += [f"Tow {number}: {Wording().brief(tow)}" for number, tow in enumerate(self._tows, 1)]
-        saved = [f"See them with: trawlwing tows list --data-dir {shlex.quote(str(self._save))}"] if self._save else []
+        saved = [f"See them with: trawlwing tows list --data-dir {quoted(str(self._save))}"] if self._save else []
         no_tow = "No tow. To see which lines were understood: trawlwing decode FILE"
         return "\n".join([*lines, *saved] if self._tows else [*lines, no_tow])
 

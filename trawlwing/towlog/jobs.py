@@ -1,7 +1,6 @@
 """Exports for the web server, made by another process at low priority so that they cannot delay a tick."""
 
 import asyncio
-import os
 import sys
 from collections.abc import AsyncGenerator
 from contextlib import suppress
@@ -10,6 +9,7 @@ from typing import Literal, NamedTuple
 
 from trawlwing.catalogue import DepthUnit, Language
 from trawlwing.errors import InputError
+from trawlwing.system.processes import start_in_background
 
 
 class Format(NamedTuple):
@@ -45,15 +45,10 @@ class Exporter:
         if form == "html":
             verb = ["report", f"--language={language}", f"--depth-unit={depth_unit}"]
         arguments = ["tows", *verb, f"--data-dir={self._data_dir}", "--output=-", "--", str(tow)]
-        pipe = asyncio.subprocess.PIPE
         async with self._turns:
-            process = await asyncio.create_subprocess_exec(
-                sys.executable, "-P", "-m", "trawlwing", *arguments, stdout=pipe, stderr=pipe
-            )
+            process = await start_in_background(sys.executable, "-P", "-m", "trawlwing", *arguments)
             assert process.stdout is not None
             try:
-                with suppress(OSError):
-                    os.setpriority(os.PRIO_PROCESS, process.pid, 19)
                 while chunk := await process.stdout.read(_CHUNK_BYTES):
                     yield chunk
                 complaint = (await process.communicate())[1].decode(errors="replace").strip()

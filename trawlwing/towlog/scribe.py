@@ -15,6 +15,7 @@ from trawlwing.catalogue import render
 from trawlwing.control.alerts import Condition, Priority
 from trawlwing.control.messages import Message
 from trawlwing.errors import InputError
+from trawlwing.system.disk import move_open_database
 from trawlwing.towlog.backlog import Backlog, Batch
 from trawlwing.towlog.config import LogConfig
 from trawlwing.towlog.database import FILE_NAME
@@ -163,11 +164,9 @@ class Scribe(threading.Thread):
         self._release()
 
     def _start_afresh(self, error: Exception) -> None:
-        """The file is moved before it is closed, because closing it in place would write to it."""
-        folder = set_aside(self._path)
+        folder = move_open_database(self._path, lambda: set_aside(self._path), self._release)
         self._set_aside_at = self._failed_at
         self._notify("set_aside", folder, error)
-        self._release()
         rescue_tows(folder / FILE_NAME, self._path)
 
     def _notify(self, what: str, folder: Path, error: Exception) -> None:

@@ -4,9 +4,10 @@ import errno
 import itertools
 import shutil
 import sqlite3
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
+from trawlwing.system.disk import is_in_use
 from trawlwing.towlog.database import NewerFormatError, NotALogError, code_of, open_to_read, open_to_write, transaction
 
 MIN_FREE_BYTES = 2_000_000  # more than closing the log frees, so that a full disk is not mistaken for a mended one
@@ -23,10 +24,10 @@ def cause_of(error: Exception, folder: Path) -> str:
     code, number = code_of(error), getattr(error, "errno", None)
     if isinstance(error, NewerFormatError):
         return "newer"
+    if code == sqlite3.SQLITE_BUSY or is_in_use(error):
+        return "in_use"
     if number in (errno.EACCES, errno.EPERM, errno.EROFS):
         return "read_only"
-    if code == sqlite3.SQLITE_BUSY:
-        return "in_use"
     if code == sqlite3.SQLITE_FULL or number in (errno.ENOSPC, errno.EDQUOT):
         return "full"
     try:
@@ -44,9 +45,12 @@ def set_aside(path: Path) -> Path:
     folders = (path.with_name(f"damaged-{number}") for number in itertools.count(1))
     folder = next(folder for folder in folders if not folder.exists())
     folder.mkdir()
-    for suffix in ("-wal", "-shm", ""):
-        with suppress(FileNotFoundError):
-            Path(f"{path}{suffix}").rename(folder / f"{path.name}{suffix}")
+    with ExitStack() as undo:  # on Windows another program can hold one of them, and they must not be parted
+        undo.callback(folder.rmdir)
+        for file in (Path(f"{path}{suffix}") for suffix in ("-wal", "-shm", "")):
+            with suppress(FileNotFoundError):
+                undo.callback(file.rename(folder / file.name).rename, file)
+        undo.pop_all()
     return folder
 
 
