@@ -27,13 +27,11 @@ class Watcher:
         self._shown: set[str] = set()
 
     def run(self, stopping: threading.Event) -> None:
-        """Until the daemon stops cleanly. Whatever sets `stopping` tells the daemon too."""
+        """Whatever sets `stopping` must tell the daemon too. Any other end of it is taken for a crash."""
         pause_s = _FIRST_PAUSE_S
         while not stopping.is_set():
             status, was_ready = self._run_daemon()
             self._journal.info("%s %d", ENDED, status)
-            if status == 0:
-                return
             if not was_ready and not stopping.is_set():
                 self._show(self._journal_path.as_uri())  # there is no window, and no display, to say why
             pause_s = _FIRST_PAUSE_S if was_ready else min(2 * pause_s, _LONGEST_PAUSE_S)

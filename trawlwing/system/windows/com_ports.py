@@ -12,7 +12,6 @@ import time
 from contextlib import suppress
 
 import serial
-from serial.tools.list_ports import comports
 
 assert sys.platform == "win32"
 
@@ -25,8 +24,15 @@ from trawlwing.system.windows.loop import ThreadedReading
 _LOOK_S = 0.5  # at a silent port, to see that it is still plugged in
 _GATHER_S = 0.005  # between reads, or a plain UART would wake the loop for each byte
 _STUCK_S = 2.0  # a write is given up: twice the backlog that a link allows
+_TIMED_OUT = 1460  # how Wine ends a read in which nothing came
 # By Windows' error number. It denies access to a COM port only when another program has it.
 _ERRORS = {1: errno.ENOTTY, 5: errno.EBUSY, 32: errno.EBUSY, 50: errno.ENOTTY, 87: errno.EINVAL}
+
+
+def _number_of(error: serial.SerialException) -> int:
+    """pyserial keeps only the text of Windows' error."""
+    found = re.search(r"None, (\d+)\)", str(error))
+    return int(found[1]) if found else 0
 
 
 class _Serial(serial.Serial):
@@ -40,13 +46,20 @@ class _Serial(serial.Serial):
             settings.fParity, settings.fErrorChar, settings.ErrorChar = 1, 1, b"\0"
             win32.SetCommState(self._port_handle, ctypes.byref(settings))
 
+    def read(self, size: int = 1) -> bytes:
+        try:
+            return super().read(size)
+        except serial.SerialException as error:
+            if _number_of(error) != _TIMED_OUT:
+                raise
+            return b""
+
 
 def claim(name: str, baud: int, bits: int, parity: str, stop_bits: int) -> serial.Serial:
     try:
         return _Serial(name, baud, bits, parity, stop_bits, timeout=_LOOK_S, write_timeout=_STUCK_S)
     except serial.SerialException as error:
-        number = re.search(r"None, (\d+)\)", str(error))  # pyserial keeps only the text of the cause
-        raise OSError(_ERRORS.get(int(number[1]) if number else 0, errno.ENODEV), str(error)) from error
+        raise OSError(_ERRORS.get(_number_of(error), errno.ENODEV), str(error)) from error
     except ValueError as error:
         raise OSError(errno.EINVAL, str(error)) from error
 
@@ -57,7 +70,10 @@ def listed() -> dict[str, str]:
     with suppress(OSError), winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, r"HARDWARE\DEVICEMAP\SERIALCOMM") as key:
         for index in itertools.count():
             ports[str(winreg.EnumValue(key, index)[1])] = ""
-    ports |= {port.device: port.description.removesuffix(f" ({port.device})") for port in comports()}
+    with suppress(AttributeError):  # Wine lacks a function that this import looks for
+        from serial.tools.list_ports import comports
+
+        ports |= {port.device: port.description.removesuffix(f" ({port.device})") for port in comports()}
     return {name: ports[name] for name in sorted(ports, key=lambda name: (len(name), name))}
 
 

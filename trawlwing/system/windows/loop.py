@@ -26,7 +26,7 @@ class Loop(asyncio.SelectorEventLoop):
         """The usual clock steps by 16 ms, so a timer could fire that early, and cut short a Modbus silence."""
         return time.perf_counter()
 
-    async def subprocess_exec(self, protocol_factory: Any, *command: Any, **options: Any) -> Any:  # type: ignore[override]
+    async def subprocess_exec(self, protocol_factory: Any, *command: Any, **options: Any) -> Any:
         protocol = protocol_factory()
         return _Child(subprocess.Popen(command, bufsize=0, **options), protocol), protocol  # noqa: ASYNC220
 
