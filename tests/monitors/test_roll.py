@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.monitors.seas import Waves, motions, random_sea
-from trawlwing.cli.calculators.tables import read_motions
+from trawlwing.calculators.tables import read_motions
 from trawlwing.monitors.roll import Series, seaway_period, spectrum
 from trawlwing.monitors.roll_test import decay_period
 from trawlwing.monitors.roll_trend import follow

@@ -6,8 +6,8 @@ from datetime import datetime, timedelta
 import pytest
 from typer.testing import CliRunner
 
+from trawlwing.calculators.tables import read_motions
 from trawlwing.cli import stability
-from trawlwing.cli.calculators.tables import read_motions
 from trawlwing.errors import InputError
 
 STEPS_S = [0, 1, 2, 3, 43_203]

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from trawlwing.cli.calculators.options import Number, Plot, Speed, measure
+from trawlwing.cli.calculator_options import Number, Plot, Speed, measure
 from trawlwing.cli.common import AsJson, new_app
 
 app = new_app()
@@ -28,7 +28,7 @@ def depth(
       trawlwing depth --rig rig.toml --speed 3.5 --warp 300 --target 95
     """
     options = dict(locals())
-    from trawlwing.cli.calculators.depth import answer
-    from trawlwing.cli.calculators.inputs import checked
+    from trawlwing.calculators.depth import answer
+    from trawlwing.calculators.inputs import checked
 
     answer(checked(options)).deliver(as_json, plot)

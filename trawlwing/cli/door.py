@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from trawlwing.cli.calculators.options import Number, Plot, RigFile, Speed, VesselFile, measure
+from trawlwing.cli.calculator_options import Number, Plot, RigFile, Speed, VesselFile, measure
 from trawlwing.cli.common import AsJson, new_app
 
 app = new_app()
@@ -38,7 +38,7 @@ def door(
                      --area 4.4 --wire 20 --bridle 80 --mouth-width 19
     """
     options = dict(locals())
-    from trawlwing.cli.calculators.door import answer
-    from trawlwing.cli.calculators.inputs import checked
+    from trawlwing.calculators.door import answer
+    from trawlwing.calculators.inputs import checked
 
     answer(checked(options)).deliver(as_json, plot)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from trawlwing.cli.calculators.options import RigFile
+from trawlwing.cli.calculator_options import RigFile
 from trawlwing.cli.common import AsJson, new_app
 from trawlwing.errors import InputError
 
@@ -26,7 +26,7 @@ def learned() -> None:
 @app.command()
 def show(config: Config = None, rig: RigFile = None, data_dir: DataDir = None, as_json: AsJson = False) -> None:
     """What was learned, beside what the rig file says."""
-    from trawlwing.cli.calculators.learned import answer
+    from trawlwing.calculators.learned import answer
     from trawlwing.towlog.learned import load_learned
 
     folder, gear = _locate(config, rig, data_dir)

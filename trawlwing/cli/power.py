@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from trawlwing.cli.calculators import options as shared
-from trawlwing.cli.calculators.options import Number, measure
+from trawlwing.cli import calculator_options as shared
+from trawlwing.cli.calculator_options import Number, measure
 from trawlwing.cli.common import AsJson, new_app
 
 app = new_app()
@@ -39,7 +39,7 @@ def power(
       trawlwing power --speed 3.5 --rig rig.toml --warp 300 --wing-band 40
     """
     options = dict(locals())
-    from trawlwing.cli.calculators.inputs import checked
-    from trawlwing.cli.calculators.power import answer
+    from trawlwing.calculators.inputs import checked
+    from trawlwing.calculators.power import answer
 
     answer(checked(options)).deliver(as_json, plot)

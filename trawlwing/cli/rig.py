@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from trawlwing.cli.calculators.options import measure
+from trawlwing.cli.calculator_options import measure
 from trawlwing.cli.common import AsJson, new_app
 from trawlwing.errors import InputError
 

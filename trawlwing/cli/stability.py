@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Annotated
 
-from trawlwing.cli.calculators import options as shared
-from trawlwing.cli.calculators.options import Number, measure
+from trawlwing.cli import calculator_options as shared
+from trawlwing.cli.calculator_options import Number, measure
 from trawlwing.cli.common import AsJson, new_app
 
 app = new_app()
@@ -44,7 +44,7 @@ def stability(
       trawlwing stability --vessel vessel.toml --roll-record roll.csv --tensions 2 14 --plot gz.png
     """
     options = dict(locals())
-    from trawlwing.cli.calculators.inputs import checked
-    from trawlwing.cli.calculators.stability import answer
+    from trawlwing.calculators.inputs import checked
+    from trawlwing.calculators.stability import answer
 
     answer(checked(options)).deliver(as_json, plot)

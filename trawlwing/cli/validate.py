@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from trawlwing.cli.calculators.options import Plot
+from trawlwing.cli.calculator_options import Plot
 from trawlwing.cli.common import AsJson, new_app
 from trawlwing.errors import InputError
 

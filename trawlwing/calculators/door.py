@@ -3,9 +3,9 @@
 from functools import partial
 from math import degrees
 
-from trawlwing.cli.calculators import plots
-from trawlwing.cli.calculators.inputs import Options, require, vessel_of
-from trawlwing.cli.calculators.sheet import Line, Sheet
+from trawlwing.calculators import plots
+from trawlwing.calculators.inputs import Options, require, vessel_of
+from trawlwing.calculators.sheet import Line, Sheet
 from trawlwing.control.physics.wing import dynamic_pressure_pa
 from trawlwing.control.rig import Rig
 from trawlwing.errors import InputError

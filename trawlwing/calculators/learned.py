@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from trawlwing.cli.calculators.sheet import Line, Sheet
+from trawlwing.calculators.sheet import Line, Sheet
 from trawlwing.control.estimation.estimate import Z_95
 from trawlwing.control.estimation.learned import Learned
 from trawlwing.control.estimation.lift_curve import LiftCurve

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from trawlwing.cli.calculators import plots
-from trawlwing.cli.calculators.inputs import Options, require, vessel_of
-from trawlwing.cli.calculators.sheet import Line, Sheet
+from trawlwing.calculators import plots
+from trawlwing.calculators.inputs import Options, require, vessel_of
+from trawlwing.calculators.sheet import Line, Sheet
 from trawlwing.control.rig import Rig
 from trawlwing.errors import InputError
 from trawlwing.files.toml import load_toml

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from trawlwing.api import load_rig, settled_depth_m
-from trawlwing.cli.calculators.inputs import Options
-from trawlwing.cli.calculators.sheet import Line, Sheet
+from trawlwing.calculators.inputs import Options
+from trawlwing.calculators.sheet import Line, Sheet
 from trawlwing.control.physics import catenary
 from trawlwing.control.physics.balance import nominal_loads, steady_state
 from trawlwing.control.physics.inverse import angle_for_depth_deg, reachable_band_m, solve

@@ -2,11 +2,11 @@
 
 from functools import partial
 
+from trawlwing.calculators import plots
+from trawlwing.calculators.inputs import Options, vessel_of
+from trawlwing.calculators.sheet import Line, Sheet
+from trawlwing.calculators.tables import read_motions
 from trawlwing.catalogue import render
-from trawlwing.cli.calculators import plots
-from trawlwing.cli.calculators.inputs import Options, vessel_of
-from trawlwing.cli.calculators.sheet import Line, Sheet
-from trawlwing.cli.calculators.tables import read_motions
 from trawlwing.control.messages import Message
 from trawlwing.errors import InputError
 from trawlwing.monitors import righting, stability

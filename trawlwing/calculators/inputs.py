@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from types import SimpleNamespace
 from typing import Any
 
-from trawlwing.cli.calculators.tables import read_cross_curves, read_door_curves
+from trawlwing.calculators.tables import read_cross_curves, read_door_curves
 from trawlwing.errors import InputError
 from trawlwing.files.checking import check
 from trawlwing.files.toml import load_toml
