@@ -120,6 +120,29 @@ def test_wings_at_their_limit_and_the_winch_together_reach_the_depth():
     assert (starts(states) <= 2, voyage.state.engaged, abs(voyage.state.wing_port_deg) < 25) == (True, True, True)
 
 
+def test_a_pay_out_that_new_ground_makes_unsafe_is_stopped_and_warned_of_if_it_goes_on():
+    voyage = Voyage(BARE_RIG, seabed_m=[[0, 230], [230, 230], [260, 135]])
+    voyage.run(1, hold(190))
+    voyage.boat.change(Change(warp_m=voyage.state.winch.to_m))
+    said = [voyage.run(1) and voyage.state.winch for _ in range(110)]
+    after = next(each for each in said[10:] if each is None or each.step != "running")
+    assert after.step == "stop" or after.change_m < 0
+    assert voyage.raised.count("seabed") == 1
+
+
+def test_the_length_to_shoot_is_shortened_when_the_ground_rises_as_the_warp_runs_out():
+    bridge = Bridge(BARE_RIG)
+    bridge.drop("sonde", "warp_tension")
+    bridge.values |= {"warp_length_port_m": 3.0, "warp_length_starboard_m": 3.0, "seabed_depth_m": 250.0}
+    paying = {"warp_length_port_m": 1.0, "warp_length_starboard_m": 1.0}
+    bridge.run(20, hold(180))
+    first_m = bridge.run(60, **paying).winch.to_m
+    bridge.values["seabed_depth_m"] = 130.0
+    to_m = bridge.run(20, **paying).winch.to_m
+    assert steady_state(BARE_RIG, 1.8, first_m).net_depth_m == pytest.approx(180, abs=6)
+    assert steady_state(BARE_RIG, 1.6, to_m).net_depth_m + RIG.net.mouth_height_m / 2 < 130
+
+
 def advised(rig, order, **values):
     bridge = Bridge(rig)
     bridge.values |= values

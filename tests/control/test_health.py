@@ -109,6 +109,87 @@ def test_a_later_echo_or_a_wrong_unit_is_not_dived_to_until_the_skipper_accepts_
     assert bridge.run(5).seabed_depth_m == pytest.approx(factor * SEABED_M, abs=2)
 
 
+def sound(bridge, *pings):
+    """Each is a depth, or a depth and for how many seconds."""
+    for ping in pings:
+        bridge.values["seabed_depth_m"], seconds = ping if isinstance(ping, tuple) else (ping, 1)
+        bridge.run(seconds)
+
+
+@pytest.mark.parametrize(
+    "pings",
+    [
+        [(60.0, 3), (2 * SEABED_M, 150)],
+        [(103.0, 30), (SEABED_M + 28, 60)],
+        [4 / 3 * SEABED_M, 5 / 3 * SEABED_M, (2 * SEABED_M, 150)],
+        [*(SEABED_M * (2 - 0.67**ping) for ping in range(1, 12)), (2 * SEABED_M, 150)],
+        [(None, 300), SEABED_M + 28, (None, 30)],
+    ],
+    ids=["after fish", "after a school", "averaged", "smoothed", "one ping after a long loss"],
+)
+def test_no_way_into_a_false_deep_leads_the_net_down(pings):
+    bridge = towing()
+    sound(bridge, *pings)
+    assert deepest_target_m(bridge) < SETTLED.net_depth_m + 2
+    assert bridge.state.outlook.seabed[-1][1] < SEABED_M + 2
+    assert bridge.alert("bottom_lost").state == "active"
+
+
+@pytest.mark.parametrize("slope", [-0.6, 0.6])
+def test_a_second_echo_over_sloping_ground_is_still_known_after_a_stray(slope):
+    bridge = towing(HOLD, seabed_depth_m=300.0)
+    sound(bridge, (600.0, 20))
+    bridge.run(200, seabed_depth_m=slope)
+    sound(bridge, 900.0, (600 + 200 * slope, 150))
+    assert bridge.state.seabed_depth_m is None
+
+
+def test_what_was_found_of_two_sondes_and_two_sounders_is_found_again_in_the_next_tow():
+    sonde_m = SETTLED.net_depth_m - RIG.sonde_to_centre_m
+    spares = {"sonde_depth_m": sonde_m + 15, "seabed_depth_m": 300.0}
+    bridge = towing(HOLD, spares, seabed_depth_m=300 / FOOT_M)
+    bridge.run(100, {"mode": "standby"})
+    out = dict(bridge.values)
+    bridge.drop("sonde")
+    del bridge.spares["sonde_depth_m"]
+    assert bridge.run(200, warp_length_port_m=-1.49, warp_length_starboard_m=-1.49).phase == "on_deck"
+    bridge.run(200, warp_length_port_m=1.49, warp_length_starboard_m=1.49)
+    bridge.values, bridge.spares = out, spares
+    state = bridge.run(300)
+    assert (state.seabed_depth_m, state.net_depth_m) == pytest.approx((300, SETTLED.net_depth_m), abs=2)
+    assert bridge.alert("sonde") is None or bridge.alert("sonde").state == "rectified"
+
+
+def test_with_no_sounder_the_floor_of_a_lost_height_sensor_stands_with_a_warning_until_it_is_accepted():
+    bridge = Bridge()
+    bridge.drop("seabed")
+    bridge.values["footrope_to_seabed_m"] = 8.0
+    bridge.run(120)
+    floor_m = bridge.run(10, {"mode": "hold", "depth_m": 150}).target_depth_m
+    bridge.drop("footrope")
+    assert bridge.run(400).target_depth_m == pytest.approx(floor_m, abs=2)
+    assert bridge.alert("bottom_lost").priority == "warning"
+    assert bridge.run(10, {"action": "accept", "alert": "bottom_lost"}).target_depth_m == 150
+
+
+def test_accepting_a_silent_sonde_does_not_let_a_later_wild_depth_in():
+    bridge = engaged()
+    sonde_m = bridge.values.pop("sonde_depth_m")
+    bridge.run(60)
+    bridge.run(1, {"action": "accept", "alert": "sonde"})
+    bridge.values["sonde_depth_m"] = sonde_m
+    bridge.run(60)
+    bridge.values["sonde_depth_m"] = 30.0
+    assert bridge.run(5).net_depth_m == pytest.approx(SETTLED.net_depth_m, abs=5)
+
+
+@pytest.mark.parametrize(("length_m", "believed_m"), [(1000.0, 1000.0), (300 / FOOT_M, None)])
+def test_counters_changed_to_feet_are_told_from_a_length_that_is_typed_in(length_m, believed_m):
+    bridge = engaged()
+    bridge.values |= {"warp_length_port_m": length_m, "warp_length_starboard_m": length_m}
+    assert bridge.run(30).warp_length_port_m == believed_m
+
+
 def test_a_second_echo_still_shows_a_bank():
     bridge = towing()
     bridge.values["seabed_depth_m"] *= 2
@@ -141,8 +222,9 @@ def test_of_two_sounders_that_disagree_the_shallower_is_used_and_both_are_named(
     assert "test and spare disagree" in render(bridge.alert("bottom_lost").message)
 
 
-def test_a_sounder_switched_on_after_the_other_has_failed_answers_to_the_last_good_seabed():
-    bridge = towing()
+@pytest.mark.parametrize("spare", [{}, {"seabed_depth_m": None}], ids=["switched off", "blank"])
+def test_a_sounder_that_finds_the_bottom_after_the_other_has_failed_answers_to_the_last_good_seabed(spare):
+    bridge = towing(spares=spare)
     bridge.drop("seabed")
     bridge.run(30)
     bridge.spares["seabed_depth_m"] = 2 * SEABED_M

@@ -29,7 +29,7 @@ def test_a_gps_that_drops_to_zero_is_not_blamed_on_the_log():
     bridge = engaged()
     bridge.values["speed_over_ground_m_s"] = 0.0
     state = bridge.run(120)
-    assert (state.engaged, state.speed_source, bridge.raised) == (True, "water", [])
+    assert (state.engaged, state.speed_source, bridge.raised) == (True, "water", ["position"])
     assert state.run_m == pytest.approx(1.8 * state.t, rel=0.02)
 
 

@@ -32,7 +32,7 @@ from trawlwing.control.supervision.depth_alerts import DepthAlerts
 from trawlwing.control.supervision.drive import Drive
 from trawlwing.control.supervision.engagement import Engagement, Supervisor
 from trawlwing.control.supervision.engagement_alerts import EngagementAlerts
-from trawlwing.control.supervision.input_alerts import InputAlerts
+from trawlwing.control.supervision.input_alerts import SEABED_ALERT, InputAlerts
 from trawlwing.control.supervision.limits import limited
 from trawlwing.control.supervision.warp_alerts import WarpAlerts
 from trawlwing.errors import InputError
@@ -123,9 +123,9 @@ class Controller:
             return Answer(False, Message("order.no_such_alert"))
         if order.action == "accept" and order.alert:
             accepted = self.instruments.accept(order.alert, estimate.faults)
-            if Quantity.SEABED_DEPTH_M in accepted:
+            if Quantity.SEABED_DEPTH_M in accepted or (order.alert == SEABED_ALERT.id and estimate.ground.seen_lost):
                 self._estimator.release_seabed(estimate)
-            if not accepted:
+            elif not accepted:
                 return Answer(False, Message("order.nothing_to_accept"))
         return Answer(True)
 

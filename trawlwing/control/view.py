@@ -141,7 +141,8 @@ def _outlook(estimate: Estimate, guidance: Guidance, advised_m: tuple[Array, Arr
     seabed: tuple[tuple[float, float], ...] = ()
     if profile:
         astern_m = _SEABED_LAYBACKS * (estimate.layback_m or _USUAL_LAYBACK_M) + _SEABED_MARGIN_M
-        first, count = int(profile.places_m.searchsorted(run_m - astern_m)), len(profile.places_m)
+        count = len(profile.places_m)
+        first = min(int(profile.places_m.searchsorted(run_m - astern_m)), count - 1)
         every = (count - first) // _MOST_POINTS + 1
         shown = slice(first + (count - first - 1) % every, None, every)  # so that the newest is among them
         seabed = tuple(zip((profile.places_m[shown] - run_m).tolist(), profile.depths_m[shown].tolist(), strict=True))

@@ -26,11 +26,13 @@ _SHOOTING_M_S = 4.5 * KNOT_M_S
 
 # Speeds.
 _STRONGEST_CURRENT_M_S, _SPEEDS_AGREE_M_S = 1.5, 0.4
+_TURNING_RAD = 0.05
 _STOPPED_M_S, _MAKING_WAY_M_S = 0.15, 0.8
 
 # Warp counters.
 _WELL_OUT_M = 60.0
 _SIDES_DIFFER_M, _SIDES_DIFFER_SHARE, _SIDES_AGREE_M = 30.0, 0.2, 10.0
+_TYPED_S = 10.0  # a length that has just jumped is no witness that the winches ran
 _PULL_ALIKE = 0.1  # of the sum of the tensions
 
 # Heights, against sonde and sounder.
@@ -120,7 +122,8 @@ class CrossChecks:
         current_m_s = -ship.current_m_s if is_log else ship.current_m_s
         believed_m_s, sent_m_s, own_m_s = self._last.values.get(other), self._sent(other), self._sent(own)
         likely_m_s = None if sent_m_s is None else sent_m_s + current_m_s
-        witness = None if believed_m_s is None else ship.ground_m_s if is_log else ship.speed_m_s
+        in_a_turn = abs(ship.trail_rad) > _TURNING_RAD  # the current then comes from another side
+        witness = None if believed_m_s is None or in_a_turn else ship.ground_m_s if is_log else ship.speed_m_s
         if likely_m_s is not None and own_m_s is not None and abs(own_m_s - likely_m_s) < _SPEEDS_AGREE_M_S:
             return Expectation(
                 likely=likely_m_s, within=_SPEEDS_AGREE_M_S, witness=witness
@@ -144,7 +147,7 @@ class CrossChecks:
         (port_n, starboard_n), (port_m, starboard_m) = last.loads.smooth_n, last.warps[:2]
         pull_alike = abs(port_n - starboard_n) < _PULL_ALIKE * (port_n + starboard_n)
         far_apart = port_m is not None and starboard_m is not None and abs(port_m - starboard_m) > _SIDES_DIFFER_M
-        witness = other_m if (pull_alike or far_apart) and last.warps.jumped_t < last.t else None
+        witness = other_m if (pull_alike or far_apart) and last.t - last.warps.jumped_t > _TYPED_S else None
         return Expectation(low_m, max(other_m, sent_m) + margin_m, other_m, _SIDES_AGREE_M, witness)
 
     def _position(self, axis: int) -> Expectation:

@@ -36,6 +36,7 @@ class Ground(NamedTuple):
     sounded_m: float | None = None  # under the net, where the ship sounded it
     seen_m: float | None = None  # under the net, by a height sensor, now or a little while ago
     clearance_m: float | None = None  # under the footrope
+    seen_lost: bool = False  # that sensor has lost the seabed, and there is no sounder to go by
 
 
 class DriveReport(NamedTuple):

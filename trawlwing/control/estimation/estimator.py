@@ -84,6 +84,7 @@ class Estimator:
 
     def release_seabed(self, estimate: Estimate) -> None:
         """The skipper takes the ground beyond the last good sounding upon themselves."""
+        self._ground.forget_seen()
         fault = estimate.faults.get(Quantity.SEABED_DEPTH_M)
         if fault and fault.status not in WITHHELD:  # there is no new sounding to go by
             self._ground.seabed.forget()
@@ -113,6 +114,7 @@ class Estimator:
         self._schools.forget(t, ship.run_m - (layback_m or _USUAL_LAYBACK_M) - _KEPT_ASTERN_M)
         if phases.phase is Phase.ON_DECK:
             self._position.forget()
+            self._ground.forget_seen()
             if Quantity.SEABED_DEPTH_M not in believed.values:
                 self._ground.seabed.forget()
         place_m, towing = ship.run_m - layback_m if layback_m else None, phases.phase is Phase.TOWING

@@ -10,7 +10,7 @@ from trawlwing.control.readings import Quantity
 from trawlwing.control.signals import blend
 
 _HEIGHTS = Quantity.FOOTROPE_TO_SEABED_M, Quantity.HEADROPE_TO_SEABED_M
-_SEEN_LASTS_S = 300.0  # a lost echo is no licence to dive
+_SEEN_LASTS_S, _SEEN_LOST_S = 300.0, 20.0  # a lost echo is no licence to dive. With no sounder, the floor stays
 _SHOALS_S, _DEEPENS_S = 3.0, 15.0  # smoothing of the ground that the height sensor sees
 
 
@@ -19,6 +19,9 @@ class GroundTracker:
         self.seabed = Seabed()
         self._seen_m, self._seen_t = 0.0, -inf
         self._had_net = False
+
+    def forget_seen(self) -> None:
+        self._seen_t = -inf
 
     def update(
         self, believed: Believed, net: Net | None, place_m: float | None, mouth_m: float, late_s: float, towing: bool
@@ -35,17 +38,19 @@ class GroundTracker:
             seen_m = footrope_m - net.sink_m_s * late_s + measured_m
             share = blend(t - self._seen_t, _SHOALS_S if seen_m < self._seen_m else _DEEPENS_S)
             self._seen_m, self._seen_t = self._seen_m + share * (seen_m - self._seen_m), t
-        elif any(_is_disbelieved(believed, height) for height in _HEIGHTS):
+        elif any(_was_false(believed, height, profile is not None) for height in _HEIGHTS):
             self._seen_t = -inf
         sounded_m = profile.sounded_at(place_m) if profile and place_m is not None else None
         by_soundings_m = sounded_m - footrope_m if sounded_m is not None and mouth_m else None
-        still_seen_m = self._seen_m if t - self._seen_t < _SEEN_LASTS_S else None
-        return Ground(profile, sounded_m, still_seen_m, by_soundings_m if measured_m is None else measured_m)
+        unseen_s = t - self._seen_t
+        stands = unseen_s < (_SEEN_LASTS_S if profile else inf)
+        clearance_m, lost = by_soundings_m if measured_m is None else measured_m, stands and unseen_s > _SEEN_LOST_S
+        return Ground(profile, sounded_m, self._seen_m if stands else None, clearance_m, lost and profile is None)
 
 
-def _is_disbelieved(believed: Believed, height: Quantity) -> bool:
+def _was_false(believed: Believed, height: Quantity, sounded: bool) -> bool:
     fault = believed.faults.get(height)
-    return fault is not None and fault.status in (Status.FROZEN, Status.CONTRADICTED)
+    return fault is not None and fault.status in (Status.FROZEN, Status.CONTRADICTED) and (sounded or not fault.reading)
 
 
 def _measured_clearance_m(believed: Believed, mouth_m: float) -> float | None:

@@ -5,7 +5,7 @@ from math import sqrt
 from trawlwing.control.signals import blend
 
 SAME_EVENT_S = 40.0  # the load of a large net takes half a minute to shift
-_NO_LOAD_N = 20.0
+_NO_LOAD_N, _TOWING_N = 20.0, 1000.0  # an idle winch's cell wanders between the two
 _ZERO_FOR_S = 2.0  # after the zero is believed: a warp can go slack for a moment in a heavy sea
 _SMOOTHING_S = 3.0  # twice over
 
@@ -21,7 +21,7 @@ class LoadCell:
     def __init__(self) -> None:
         self.tension_n: float | None = None  # None also for the zero of a cell that has failed
         self.reads_zero = False
-        self.has_carried = False
+        self.has_carried = self._towed = False
         self.quick_n = self.smooth_n = 0.0
         self.rise = 1.0  # the smoothed tension over the usual
         self.resistance = 1.0  # the same, with both scaled for speed
@@ -37,7 +37,7 @@ class LoadCell:
 
     def just_unloaded(self, t: float) -> bool:
         """It fell to zero so lately that a change in the other warp would belong to the same event."""
-        return self.has_carried and 0 < t - self._loaded_t < SAME_EVENT_S
+        return self._towed and 0 < t - self._loaded_t < SAME_EVENT_S
 
     def hear(self, t: float, dt: float, tension_n: float | None) -> None:
         if tension_n is None:
@@ -48,7 +48,7 @@ class LoadCell:
                 self.quick_n = self.smooth_n = tension_n
                 if t - self._loaded_t >= _USUAL_LASTS_S:
                     self._usual_age_s = 0.0
-            self._loaded_t, self.has_carried = t, True
+            self._loaded_t, self.has_carried, self._towed = t, True, self._towed or tension_n > _TOWING_N
         self.reads_zero = not self.has_carried or t - self._loaded_t > _ZERO_FOR_S
         self.tension_n = None if self.reads_zero else max(tension_n, 0.0)
         share = blend(dt, _SMOOTHING_S)

@@ -8,8 +8,10 @@ from trawlwing.control.readings import Quantity
 from trawlwing.control.signals import blend, clamp, turn_deg
 
 _TRACKS_S = 16.0  # the speed, through the waves
-_GROUND_S, _COURSE_S, _CURRENT_S, _USUAL_S, _SWING_S = 20.0, 30.0, 60.0, 500.0, 900.0
-_SWING_SIGMAS, _LEAST_SWING_M_S = 3.0, 0.01
+_GROUND_S, _COURSE_S, _CURRENT_S, _SWING_S = 20.0, 30.0, 60.0, 900.0
+_LEAST_SWING_M_S = 0.01
+# Memory in seconds, and the swing in standard deviations. Wings can undo a wrong guess at once, and a winch cannot.
+_USUAL, _LASTING = (200.0, 2.0), (500.0, 3.0)
 _MOST_TRAIL_RAD = 1.2
 _STEERAGE_M_S = 0.8  # slower than this, the course over the ground is noise
 
@@ -19,6 +21,7 @@ class Ship(NamedTuple):
     speed_source: Literal["water", "ground"] | None = None
     usual_m_s: float = 0.0  # what the speed swings about in a seaway; it outlasts the instruments
     swing_m_s: float = 0.0  # the standard deviation of that
+    lasting_m_s: float = 0.0  # the same as the usual, but slower to change
     gaining_m_s2: float = 0.0
     ground_m_s: float = 0.0
     current_m_s: float = 0.0  # over the ground, less through the water
@@ -38,6 +41,20 @@ class Ship(NamedTuple):
         return (self.usual_m_s if self.speed_m_s is None else self.speed_m_s) * self.gear_share
 
 
+class _Mean:
+    """What a speed swings about. More than the usual swing is the skipper's doing, and will last."""
+
+    def __init__(self, memory_s: float, sigmas: float) -> None:
+        self._memory_s, self._sigmas = memory_s, sigmas
+        self.m_s = self.swing_m_s = 0.0
+
+    def hear(self, speed_m_s: float, dt: float, age_s: float) -> None:
+        away, usual_swing = speed_m_s - self.m_s, self._sigmas * self.swing_m_s + _LEAST_SWING_M_S
+        seen, variance = clamp(away, -usual_swing, usual_swing), self.swing_m_s**2
+        self.swing_m_s = sqrt(variance + blend(dt, min(_SWING_S, age_s + 1)) * (seen**2 - variance))
+        self.m_s += away - seen + blend(dt, min(self._memory_s, age_s + 1)) * away
+
+
 class Motion:
     """When the log fails, the speed is that over the ground, less the current last seen."""
 
@@ -45,8 +62,9 @@ class Motion:
         self._speed_m_s: float | None = None
         self._heading_deg: float | None = None
         self._course_deg: float | None = None
-        self._usual_m_s = self._run_m = self._ground_m_s = self._gaining_m_s2 = self._trail_rad = 0.0
-        self._current_m_s = self._current_heading_deg = self._swing_m2_s2 = self._age_s = 0.0
+        self._usual, self._lasting = _Mean(*_USUAL), _Mean(*_LASTING)
+        self._run_m = self._ground_m_s = self._gaining_m_s2 = self._trail_rad = 0.0
+        self._current_m_s = self._current_heading_deg = self._age_s = 0.0
         self._north_m = self._east_m = self._last_log_m_s = 0.0
         self._had_heading = False
 
@@ -70,15 +88,16 @@ class Motion:
             self._smooth(ground - current_m_s, dt)
         else:
             self._speed_m_s, self._gaining_m_s2 = None, 0.0
-        made_good_m_s = max(ground if ground is not None else water if water is not None else self._usual_m_s, 0.0)
+        made_good_m_s = max(ground if ground is not None else water if water is not None else self._usual.m_s, 0.0)
         self._run_m += dt * made_good_m_s
         self._ground_m_s += (blend(dt, _GROUND_S) if self._ground_m_s else 1.0) * (made_good_m_s - self._ground_m_s)
         self._follow_course(course_deg if (ground or 0.0) > _STEERAGE_M_S else None, dt * made_good_m_s, dt)
         return Ship(
             self._speed_m_s,
             source,
-            self._usual_m_s,
-            sqrt(self._swing_m2_s2),
+            self._usual.m_s,
+            self._usual.swing_m_s,
+            self._lasting.m_s,
             self._gaining_m_s2,
             self._ground_m_s,
             current_m_s,
@@ -91,7 +110,7 @@ class Motion:
 
     def _smooth(self, speed_m_s: float, dt: float) -> None:
         if self._speed_m_s is None:
-            self._speed_m_s = self._usual_m_s = speed_m_s
+            self._speed_m_s = self._usual.m_s = self._lasting.m_s = speed_m_s
             self._age_s = self._gaining_m_s2 = 0.0
         if dt <= 0:
             return
@@ -102,15 +121,8 @@ class Motion:
         self._speed_m_s = speed_m_s - memory**2 * innovation_m_s
         if self._age_s > _TRACKS_S:
             self._gaining_m_s2 += (1 - memory) ** 2 * innovation_m_s / dt
-        away, usual_swing = (
-            self._speed_m_s - self._usual_m_s,
-            _SWING_SIGMAS * sqrt(self._swing_m2_s2) + _LEAST_SWING_M_S,
-        )
-        seen_m2_s2 = min(abs(away), usual_swing) ** 2
-        self._swing_m2_s2 += blend(dt, min(_SWING_S, self._age_s + 1)) * (seen_m2_s2 - self._swing_m2_s2)
-        # More than the usual swing is the skipper's doing, and will last.
-        lasting_m_s = away - clamp(away, -usual_swing, usual_swing)
-        self._usual_m_s += lasting_m_s + blend(dt, min(_USUAL_S, self._age_s + 1)) * away
+        self._usual.hear(self._speed_m_s, dt, self._age_s)
+        self._lasting.hear(self._speed_m_s, dt, self._age_s)
 
     def _follow_heading(
         self, believed: Believed, heading_deg: float | None, dt: float, layback_m: float | None
@@ -122,7 +134,7 @@ class Motion:
             self._trail_rad += radians(turn_deg(self._heading_deg, heading_deg))
         self._heading_deg, self._had_heading = heading_deg, Quantity.HEADING_DEG in believed.values
         if layback_m:
-            self._trail_rad -= min(1.0, dt * max(self._usual_m_s, 0.0) / layback_m) * sin(self._trail_rad)
+            self._trail_rad -= min(1.0, dt * max(self._usual.m_s, 0.0) / layback_m) * sin(self._trail_rad)
         self._trail_rad = clamp(self._trail_rad, -_MOST_TRAIL_RAD, _MOST_TRAIL_RAD) if layback_m else 0.0
 
     def _follow_course(self, course_deg: float | None, run_m: float, dt: float) -> None:

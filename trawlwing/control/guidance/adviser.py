@@ -17,12 +17,13 @@ from trawlwing.control.guidance.depth_controller import Guidance
 from trawlwing.control.guidance.forecast import STEPS, Forecast
 from trawlwing.control.guidance.what_if import CLOSE_ENOUGH_M, WARP_STEP_M, other_remedies, warp_for_depth_m
 from trawlwing.control.guidance.winch_planner import REST_S, WinchRun, WinchTask, plan_winch
-from trawlwing.control.guidance.winch_task import must_haul_slowly, winch_task
+from trawlwing.control.guidance.winch_task import SHORTEST_WARP_M, must_haul_slowly, winch_task
 from trawlwing.control.messages import Message
 from trawlwing.control.state import Advice, Phase, WinchInstruction, WinchStep
 
 _CAUTIOUS_SHARE = 0.8  # of the planned pay-out, while the model is unproven
 _SHORTEST_RUN_M = 7.5
+_SHOOTING_MARGIN = 0.15  # of the depth: how far out the model may be before it has been tried in this tow
 _STOP_EARLY_S, _AT_LENGTH_M = 1.5, 0.5  # a person and a winch take a moment to stop
 _NEAR_ENOUGH_M = 4.0  # for a winch that has stopped
 _STOP_SHOWN_S, _OVERRUN_S = 8.0, 40.0  # after the winch has stopped; and at most, for one that goes on
@@ -62,6 +63,7 @@ class Adviser:
         self.seabed_in_hand = False  # the advice will clear the ground ahead, and is being heeded
         self.path_m: tuple[Array, Array] | None = None  # places and depths, if the advice is followed
         self._run: _Run | None = None
+        self._begun: _Run | None = None  # at the last tick
         self._done: _Run | None = None
         self._done_t = self._winch_t = -inf
         self._new_order = False
@@ -113,7 +115,8 @@ class Adviser:
         self._new_order = False
         if run := self._run:
             self._promise(estimate, guidance.ahead, task, run, steering)
-            heeded = run.begun or not run.given or t - run.due_t < _HEEDED_S
+            paying_out = warps.running and warps.payout_m_s > 0
+            heeded = not paying_out and (run.begun or not run.given or t - run.due_t < _HEEDED_S)
             self.seabed_in_hand = by_winch and run.way < 0 and heeded and unsafe_s > _TOO_CLOSE_S
 
     def update(self, estimate: Estimate) -> tuple[tuple[Advice, ...], WinchInstruction | None]:
@@ -121,11 +124,15 @@ class Adviser:
         t, warps = estimate.t, estimate.warps
         if warps.running or warps.jumped_t == t:
             self._winch_t = t
+        begun, run = self._begun, self._run
+        if begun and run is not begun and not (run and run.given):  # it was withdrawn with the winch running
+            self._done, self._done_t = replace(begun, to_m=warps.length_m or begun.to_m), t
         if self._run and warps.length_m is not None and not _is_aboard(estimate):
             self._follow_winch(t, self._run, warps.length_m, warps.payout_m_s if warps.running else 0.0)
         if self._done and (t - self._winch_t > REST_S or estimate.phase not in (*STEADY, Phase.SHOOTING)):
             self._done = None
         run, done = self._run, self._done
+        self._begun = run if run and run.begun else None
         if run and (run.given or (not done and t - run.planned_t >= _ANNOUNCED_AFTER_S)):
             return _words(estimate, run)
         if done:
@@ -159,10 +166,14 @@ class Adviser:
 
     def _plan_to_shoot(self, estimate: Estimate, guidance: Guidance) -> None:
         run, reference, warps = self._run, guidance.reference, estimate.warps
+        depth_m = to_m = None
+        if reference and not self._done:
+            depth_m = min(float(np.median(reference.depth_m)), (1 - _SHOOTING_MARGIN) * float(reference.floor_m.min()))
+            to_m = warp_for_depth_m(estimate, depth_m)
         if run and run.way > 0 and run.begun and not _is_aboard(estimate):
+            if depth_m and (to_m or 0.0) < run.to_m - _CHANGED_M and depth_m < run.depth_m:  # never further
+                run.to_m, run.depth_m = to_m or SHORTEST_WARP_M, depth_m
             return
-        depth_m = float(np.median(reference.depth_m)) if reference else None
-        to_m = warp_for_depth_m(estimate, depth_m) if depth_m and not self._done else None
         still_short = warps.heard and not estimate.warp_typed and (to_m or 0.0) > (warps.length_m or 0.0)
         if not (depth_m and to_m and (_is_aboard(estimate) or still_short)):
             self._run = None

@@ -82,7 +82,7 @@ class DepthController:
             return self._without_model(estimate, speed_m_s)
 
         levers = self._leverage(estimate, gear)
-        ahead = forecast(gear, levers, estimate.ship, to_run_m)
+        ahead = forecast(gear, levers, estimate.ship, wing is not None, to_run_m)
         places_m = estimate.net_place_m + np.maximum(
             speed_m_s * ahead.times_s - ahead.astern_m, SLOWEST_M_S * ahead.times_s
         )

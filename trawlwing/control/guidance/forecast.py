@@ -23,7 +23,7 @@ STEPS, HORIZON_LAGS = 36, 2.0
 _STEP_NUMBERS = np.arange(STEPS + 1.0)
 _LAG_S, _SHORTEST_SLOW_S, _SHORTEST_QUICK_S = (20.0, 1200.0), 10.0, 1.0
 _DISTINCT_LAGS_S = 0.5
-_SURGE_FADES_S, _GAIN_LASTS_S = 40.0, 20.0
+_SURGE_FADES_S, _GAIN_LASTS_S = 60.0, 20.0
 _FADING_PER_S = -1 / np.array([[gs.GUST_FADES_S], [_SURGE_FADES_S], [_GAIN_LASTS_S]])
 _UNADVISED_RUNS_S = (15.0, 55.0, 150.0)  # a winch that nobody advised is as likely to go on for each of these
 _RUNNING_M_S = 0.05
@@ -160,9 +160,9 @@ def rough_winch_effect(depth_m: float, warp_m: float, payout_m_s: float) -> Winc
     return WinchEffect(payout_m_s, DEPTH_EXPONENT * depth_m / warp_m, (sink_m_s, 0.0), _ROUGH_STRETCH_S)
 
 
-def forecast(gear: Gear, levers: Leverage, ship: Ship, to_run_m: float | None = None) -> Forecast:
+def forecast(gear: Gear, levers: Leverage, ship: Ship, steering: bool, to_run_m: float | None) -> Forecast:
     """`to_run_m` is what is left of a run that was advised."""
-    usual_m_s, towing = ship.usual_m_s * ship.gear_share, gear.towing
+    usual_m_s, towing = (ship.usual_m_s if steering else ship.lasting_m_s) * ship.gear_share, gear.towing
     now, lags = gear.settled(towing._replace(payout_m_s=0.0)), Lags.of(gear.lags_s)
     lag_s = clamp(lags.slow_s + lags.quick_s, *_LAG_S)
     times_s = _STEP_NUMBERS * (HORIZON_LAGS * lag_s / STEPS)

@@ -45,6 +45,12 @@ class Choice:
         old = self._replaced
         return old if old and t - self._replaced_t < _SPARE_TOLD_S and t > old.good_until_t else None
 
+    def rest(self, t: float) -> None:
+        """The gear is on deck, and its sensors may be moved before the next tow."""
+        self._forget_disputes()
+        for source in self.sources:
+            source.rest(t)
+
     def accept(self) -> None:
         """Takes the source in use at its word, or the disputed one if there is one."""
         self.chosen = next((source for source in self.sources if source.disputed), self.chosen)
@@ -58,14 +64,15 @@ class Choice:
             self.sources.remove(dropped)
             self._comparisons = {pair: kept for pair, kept in self._comparisons.items() if dropped not in pair}
         source = Source(reading, origin, self.limits)
-        # A sounder that is switched on when the other has failed must answer to the last good seabed too.
-        if self.limits.guards_seabed and source.gate and chosen.believed_t > -inf and reading.t > chosen.good_until_t:
-            source.gate.start_from(chosen.believed_t, chosen.value, chosen.first_t)
+        self._pass_on_seabed(reading.t, source)
         self.sources.append(source)
         return source, dropped
 
     def choose(self, t: float, expect: Expect) -> None:
         old = self.chosen
+        if self.limits.guards_seabed:
+            for source in self.sources:
+                self._pass_on_seabed(t, source)
         good = [source for source in self.sources if t <= source.good_until_t]
         if self.limits.agree_within < inf and t >= self._compared_t + _COMPARE_S:
             self._compared_t = t
@@ -85,12 +92,28 @@ class Choice:
             in_use = source is best or (self.limits.all_speak and source.rank == best.rank)
             source.speaks = in_use and not source.disputed
 
+    def _forget_disputes(self) -> None:
+        self._comparisons.clear()
+        for source in self.sources:
+            source.disputed = False
+
+    def _pass_on_seabed(self, t: float, source: Source) -> None:
+        """A sounder that first finds the bottom when the other has lost it must answer to the last good seabed too."""
+        chosen = self.chosen
+        if (
+            self.limits.guards_seabed
+            and source.gate
+            and source.believed_t < chosen.believed_t
+            and t > chosen.good_until_t
+        ):
+            source.gate.start_from(chosen.believed_t, chosen.value, chosen.first_t)
+
     def _compare(self, t: float, good: list[Source], expect: Expect) -> None:
         chosen, limits = self.chosen, self.limits
         if chosen not in good:
-            if t - chosen.good_until_t > _DISPUTE_LAPSES_S and not limits.guards_seabed:
-                for source in good:
-                    source.disputed = False
+            at_stake = limits.guards_seabed and expect(chosen.quantity) is not None
+            if t - chosen.believed_t > _DISPUTE_LAPSES_S and not at_stake:
+                self._forget_disputes()
             return
         for spare in good:
             if spare is chosen or abs(spare.believed_t - chosen.believed_t) > _AT_ONCE_S + spare.habits.period_s:

@@ -139,9 +139,8 @@ class Instruments:
 
     def rest(self, t: float) -> None:
         """The gear is on deck, so what was known of the last tow holds nothing against the next."""
-        for quantity in (Quantity.SONDE_DEPTH_M, Quantity.SEABED_DEPTH_M):
-            for source in self.sources(quantity):
-                source.rest(t)
+        if sondes := self._choices.get(Quantity.SONDE_DEPTH_M):
+            sondes.rest(t)
 
     def accept(self, alert_id: str, faults: Mapping[Quantity, Fault]) -> list[Quantity]:
         """The skipper vouches for the readings that this alert doubts. Gives their quantities."""

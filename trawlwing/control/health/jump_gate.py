@@ -11,7 +11,7 @@ from math import inf
 from trawlwing.control.health.habits import Habits
 from trawlwing.control.health.status import NO_OPINION, Expectation, Status
 from trawlwing.control.health.table import Limits
-from trawlwing.control.signals import turn_deg
+from trawlwing.control.signals import clamp, turn_deg
 
 _NOISE_SIGMAS = 5.0
 _LEAST_GAP_S = 1.0  # lines arrive in bunches, so their times are good to no better
@@ -20,9 +20,11 @@ _SLOW_CONFIRMING_S = 5.0  # two samples so far apart are enough
 _WAIT_PER_BELIEF = 5.0  # a value that has stood only briefly may itself be the false one
 _ESTABLISHED_S = 10.0
 _RETURN_S = 300.0  # a value that was displaced so lately is believed again at once: a sounder has left a school
-_SLOPE_SAMPLES, _SLOPE_WAIT_SHARE = 2, 0.15  # a change that came by way of samples in between was no switch
-_SLIP_TOLERANCE, _WIDEST_SLIP_TOLERANCE = 0.04, 0.15  # of the factor: just after the last good sample, and long after
-_UNSEEN_RATE_SHARE = 0.1  # of the greatest rate: all that is allowed the unsafe way while there were no samples
+
+# A change that came by way of even steps was no switch. A sounder that averages its pings can give up to four.
+_SLOPE_STEPS, _SLOPE_WAIT_SHARE, _SURELY_SLOPE_STEPS = 2, 0.15, 5
+_SLIP_TOLERANCE, _SLIP_TOLERANCE_SHARES, _WIDEST_SLIP_TOLERANCE = 0.005, 3.5, 0.15  # of the factor; wider after a gap
+_UNSEEN_RATE_SHARE = 0.1  # of the greatest rate: what is likely while there were no samples
 
 
 @dataclass(slots=True)
@@ -32,8 +34,10 @@ class _Candidate:
     t: float
     value: float
     count: int = 1
-    steps: int = 0  # further jumps the same way
+    jumps: int = 0  # further ones, the same way
+    steps: int = 0  # those of them that were about as large as the first
     barred: bool = False
+    slip: bool = False
 
 
 class JumpGate:
@@ -57,7 +61,7 @@ class JumpGate:
         self._t = self._since_t = self._trend = 0.0
         self.vouched = False  # other instruments have allowed it since its last jump
         self._candidate: _Candidate | None = None
-        self._displaced = (-inf, 0.0)
+        self._displaced = (-inf, 0.0)  # when it was last seen, and what it was
 
     @property
     def scaled(self) -> float | None:
@@ -68,7 +72,9 @@ class JumpGate:
         return value * candidate.value / candidate.first
 
     def start_from(self, t: float, value: float, since_t: float) -> None:
-        self._t, self._value, self._since_t = t, value, since_t
+        """Gives a gate that has believed nothing yet what another source last had."""
+        if self._value is None:
+            self._t, self._value, self._since_t = t, value, since_t
 
     def accept(self) -> None:
         """Forgets the believed value, so that the next sample stands."""
@@ -104,8 +110,8 @@ class JumpGate:
         age_s = t - candidate.born_t
         confirmed = age_s >= _SLOW_CONFIRMING_S or (candidate.count >= _CONFIRMING_SAMPLES and age_s >= _CONFIRMING_S)
         if confirmed and allowed and age_s >= self._wait_s(candidate, expected):
-            if last is not None and t - self._since_t > _ESTABLISHED_S:
-                self._displaced = t, last
+            if last is not None and self._t - self._since_t > _ESTABLISHED_S:
+                self._displaced = self._t, last
             self._since_t, self.vouched = t, _vouches(expected, value)
             return self._believe(t, value, jumped=True)
         return Status.CONTRADICTED if candidate.barred else Status.JUMPED
@@ -123,12 +129,9 @@ class JumpGate:
         return turn_deg(last, value) if self._limits.circular else value - last
 
     def _is_near(self, last: float, gap_s: float, value: float) -> bool:
-        limits, change = self._limits, self._change(last, value)
-        gap_s, usual_s = max(gap_s, _LEAST_GAP_S), self._habits.period_s
-        if limits.guards_seabed and gap_s > usual_s:
-            # After a gap one sample proves little, so only a gentle fall of the ground follows on.
-            gentle = change * limits.safer < 0 and not self._is_slip(last, gap_s, value)
-            gap_s = usual_s + gentle * _UNSEEN_RATE_SHARE * gap_s
+        limits, change, gap_s = self._limits, self._change(last, value), max(gap_s, _LEAST_GAP_S)
+        if limits.guards_seabed:  # after a gap, one ping proves little
+            gap_s = min(gap_s, self._habits.period_s)
         reach = limits.step + limits.share * abs(last) + limits.rate_per_s * gap_s + _NOISE_SIGMAS * self._habits.noise
         carried_on = min(abs(self._trend), 2 * reach) if change * self._trend > 0 else 0.0
         return abs(change) <= reach + carried_on
@@ -148,42 +151,63 @@ class JumpGate:
             and not expected.agrees(candidate.value)
         )
 
+    def _is_likely(self, last: float, gap_s: float, value: float) -> bool:
+        """It may well have changed so much while it was not seen."""
+        change, unseen = self._change(last, value), _UNSEEN_RATE_SHARE * self._limits.rate_per_s * gap_s
+        return self._is_near(last, 0.0, last + change - clamp(change, -unseen, unseen))
+
     def _is_slip(self, last: float, gap_s: float, value: float) -> bool:
         limits = self._limits
         unseen = _UNSEEN_RATE_SHARE * limits.rate_per_s * gap_s / abs(last or 1.0)
-        tolerance = min(_SLIP_TOLERANCE + unseen, _WIDEST_SLIP_TOLERANCE)
+        tolerance = min(_SLIP_TOLERANCE + _SLIP_TOLERANCE_SHARES * limits.share + unseen, _WIDEST_SLIP_TOLERANCE)
         return any(abs(value - factor * last) < tolerance * abs(factor * last) for factor in limits.slips)
+
+    def _beliefs(self, t: float) -> list[tuple[float, float]]:
+        """When each value that has earned belief was last seen, and what it was: this one, and one just displaced."""
+        beliefs = [self._displaced] if t - self._displaced[0] < _RETURN_S else []
+        if self._value is not None and self._t - self._since_t > _ESTABLISHED_S:
+            beliefs.append((self._t, self._value))
+        return beliefs
 
     def _carry_on(self, t: float, value: float) -> _Candidate:
         old, last = self._candidate, self._value
-        if old is None:
-            return _Candidate(t, value, t, value)
-        if not self._is_near(old.value, t - old.t, value):
-            # Something that runs away, such as a snag's load or a cliff, jumps again at every sample.
-            onward = last is not None and self._change(old.value, value) * self._change(last, old.value) > 0
-            if not onward or old.barred or old.count > old.steps + 1:
-                return _Candidate(t, value, t, value)
-            old.first, old.steps = value, old.steps + 1
-        old.t, old.value, old.count = t, value, old.count + 1
-        return old
+        if old and last is not None and self._runs_on(old, last, value):
+            candidate, even = old, 2 * abs(value - old.value) * (old.jumps + 1) > abs(old.value - last)
+            old.first, old.jumps, old.steps = value, old.jumps + 1, old.steps + even
+        elif old and self._is_near(old.value, t - old.t, value):
+            candidate = old
+        else:
+            if old and old.slip and (scaled := self.scaled):  # so that it is still known for a slip after a stray
+                self._t, self._value = old.t, scaled
+            candidate = _Candidate(t, value, t, value, count=0)
+        candidate.t, candidate.value, candidate.count = t, value, candidate.count + 1
+        if t - candidate.born_t < _ESTABLISHED_S and not candidate.slip:
+            beliefs = self._beliefs(t)
+            candidate.slip = any(self._is_slip(each, candidate.born_t - seen_t, value) for seen_t, each in beliefs)
+        return candidate
+
+    def _runs_on(self, candidate: _Candidate, last: float, value: float) -> bool:
+        """Something that runs away, such as a snag's load or a cliff, jumps again at every sample."""
+        onward = self._change(candidate.value, value) * self._change(last, candidate.value) > 0
+        unbroken = candidate.count == candidate.jumps + 1 and not candidate.barred
+        return onward and unbroken and not self._is_near(candidate.value, 0.0, value)
 
     def _wait_s(self, candidate: _Candidate, expected: Expectation | None) -> float:
-        last, limits = self._value, self._limits
+        last, born_t, beliefs = self._value, candidate.born_t, self._beliefs(candidate.born_t)
         if expected and expected.agrees(candidate.value):
             return 0.0
         if expected and candidate.barred:
             return inf
-        displaced_t, displaced = self._displaced
-        if last is None or (
-            candidate.born_t - displaced_t < _RETURN_S and self._is_near(displaced, _RETURN_S, candidate.first)
-        ):
+        if last is None or any(self._is_near(each, 0.0, candidate.first) for _, each in beliefs):
             return 0.0
-        wait_s, stood_s = limits.confirm_s[self._change(last, candidate.first) > 0], self._t - self._since_t
-        if candidate.steps >= _SLOPE_SAMPLES:
-            return _SLOPE_WAIT_SHARE * wait_s
-        if expected and stood_s > _ESTABLISHED_S and self._is_slip(last, candidate.born_t - self._t, candidate.first):
+        wait_s = self._limits.confirm_s[self._change(last, candidate.first) > 0]
+        if expected and candidate.slip and candidate.steps < _SURELY_SLOPE_STEPS:
             return inf
-        return min(wait_s, _WAIT_PER_BELIEF * stood_s)
+        if any(self._is_likely(each, born_t - seen_t, candidate.value) for seen_t, each in beliefs):
+            return 0.0
+        if candidate.steps >= _SLOPE_STEPS:
+            return _SLOPE_WAIT_SHARE * wait_s
+        return wait_s if beliefs else min(wait_s, _WAIT_PER_BELIEF * (self._t - self._since_t))
 
 
 def _vouches(expected: Expectation | None, value: float) -> bool:

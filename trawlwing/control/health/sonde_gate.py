@@ -62,7 +62,8 @@ class SondeGate:
         self._displaced: DepthTrack | None = None
         self._candidates = CandidateTracks()
         self._since_t = self._stale_s = 0.0
-        self._proven = self._accepted = False  # proven: followed from the surface
+        self._proven = False  # it has been followed from the surface
+        self._accepted_t = -inf
         self._surface_t, self._zeros_since_t = -inf, inf
         self._spike_m = 0.0  # the last rejected innovation
 
@@ -77,8 +78,9 @@ class SondeGate:
         t = max(t, track.t)
         return Fix(track.depth_at(t), track.sigma_at(t), track.sink_m_s, t - track.t)
 
-    def accept(self) -> None:
-        self._accepted = True
+    def accept(self, t: float) -> None:
+        """The candidate that is being heard now takes over with its next depth."""
+        self._accepted_t = t
 
     def rest(self, t: float, quiet: bool) -> None:
         """The gear is on deck. The next tow's depths owe nothing to the last tow's, and start at the surface."""
@@ -163,7 +165,7 @@ class SondeGate:
         adrift = old is None or t - old.t > _ADRIFT_S
         likely = expected.agrees(depth_m) or depth_m < _SURFACE_M or not adrift or self._proven
         holds = self._candidates.holds_together(t, candidate, new, adrift, likely or confirm_s > 0)
-        if not self._accepted and not (holds and t - track.born_t >= confirm_s):
+        if track.born_t > self._accepted_t and not (holds and t - track.born_t >= confirm_s):
             return False
 
         if track.t < t:
@@ -175,7 +177,7 @@ class SondeGate:
                 self.disproved_s = t - self._since_t
             self._displaced = old if confirm_s >= MAX_REJECT_S / 3 else None
             self._since_t, self._proven = t, track.first_m < _JUST_SHOT_M and not self._displaced
-        self._track, self.jumped, self._accepted, self._zeros_since_t = track, True, False, inf
+        self._track, self.jumped, self._zeros_since_t = track, True, inf
         self._candidates.drop_older(t, 0.0)
         return True
 

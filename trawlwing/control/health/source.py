@@ -12,7 +12,7 @@ from math import inf, isfinite
 from trawlwing.control.health.habits import Habits
 from trawlwing.control.health.jump_gate import JumpGate
 from trawlwing.control.health.sonde_gate import Fix, SondeGate
-from trawlwing.control.health.status import NO_OPINION, Expectation, Status
+from trawlwing.control.health.status import NO_OPINION, WITHHELD, Expectation, Status
 from trawlwing.control.health.table import Limits, Zero
 from trawlwing.control.readings import Origin, Quantity, Reading
 from trawlwing.control.signals import clamp, turn_deg
@@ -65,15 +65,17 @@ class Source:
 
     def rest(self, t: float) -> None:
         """The gear is on deck."""
-        self.offset, self.disputed = 0.0, False
+        self.offset = 0.0
         if self.tracks:
             self.tracks.rest(t + self._ahead_s, quiet=t > self.good_until_t)
 
     def accept(self) -> None:
         """The skipper vouches for what it says now."""
         self.disputed = self._frozen = False
-        if gate := self.tracks or self.gate:
-            gate.accept()
+        if self.gate:
+            self.gate.accept()
+        elif self.tracks and self.verdict in WITHHELD:
+            self.tracks.accept(self.heard_t + self._ahead_s)
 
     def recheck(self, expect: Expect) -> None:
         """A value that was believed for want of other evidence falls as soon as there is some against it."""

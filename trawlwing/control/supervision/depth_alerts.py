@@ -38,8 +38,9 @@ class DepthAlerts:
         in_water = estimate.phase is not Phase.ON_DECK
         self._touching.update(t, in_water and clearance_m is not None and clearance_m < least_m)
         grounding = False
-        if net and estimate.phase is Phase.TOWING and not in_hand:
-            path_m, places_m = net.depth_m if guidance.path_m is None else guidance.path_m, guidance.places_m
+        if net and estimate.phase in (Phase.TOWING, Phase.SHOOTING) and not in_hand:
+            foretold = guidance.path_m if estimate.phase is Phase.TOWING else None
+            path_m, places_m = net.depth_m if foretold is None else foretold, guidance.places_m
             breaches = (path_m > guidance.floor_m + wanted_m - least_m / 2) & (places_m < estimate.ship.run_m)
             if grounding := bool(breaches.any()):
                 in_s = float(places_m[breaches.argmax()] - places_m[0]) / guidance.speed_m_s

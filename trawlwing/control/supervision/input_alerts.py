@@ -14,12 +14,13 @@ from trawlwing.control.signals import Latch
 from trawlwing.control.state import Phase
 
 _RECOVERED_S = 10.0
+_NEAR_SEABED_M = 20.0  # further off, a height sensor may simply be out of range
 _FIRST_DEPTH_S = 90.0  # a sonde that has only begun is given so long to be confirmed
 _MODEL_UNFIT_S = (20.0, 60.0)
 _TIME_LEFT_STEP_S = 30
 _ABSENT = Status.SILENT, Status.BLANK, Status.ZERO, Status.SELF_DOUBTED
 _ALERTS = {quantity: limits.alert for quantity, limits in TABLE.items() if limits.alert}
-_SEABED = _ALERTS[Quantity.SEABED_DEPTH_M]
+SEABED_ALERT = _ALERTS[Quantity.SEABED_DEPTH_M]
 _CELLS = Quantity.WARP_TENSION_PORT_N, Quantity.WARP_TENSION_STARBOARD_N
 
 
@@ -41,6 +42,10 @@ class InputAlerts:
                 found.append(Condition(f"spare.{alert.id}", Priority.CAUTION, _said("alert.spare", quantity, fault)))
             elif message := self._complaint(estimate, flying, quantity, alert, fault):
                 complaints.setdefault(alert.id, Condition(alert.id, alert.priority, message))
+        ground, net = estimate.ground, estimate.net
+        if ground.seen_lost and net and (ground.seen_m or 0.0) - net.depth_m < estimate.mouth_height_m + _NEAR_SEABED_M:
+            lost = Condition(SEABED_ALERT.id, SEABED_ALERT.priority, Message("alert.lost.height"))
+            complaints.setdefault(lost.id, lost)
         self._standing |= complaints
         for alert_id, condition in list(self._standing.items()):
             if self._latches[alert_id].update(t, alert_id in complaints):
@@ -53,9 +58,9 @@ class InputAlerts:
         fit, is_towed = estimate.fit, estimate.phase is Phase.TOWING and not estimate.warp_typed
         if self._unfit.update(t, is_towed and estimate.gear is not None and (fit.far_out or not fit.fits)):
             found.append(Condition("model", Priority.CAUTION, Message("alert.model")))
-        if _nears_unsounded_ground(estimate) and not self._latches[_SEABED.id].on:
+        if _nears_unsounded_ground(estimate) and not self._latches[SEABED_ALERT.id].on:
             # The warning that stood goes on under these words. After a link's alert, it is a caution.
-            found.append(Condition(_SEABED.id, Priority.CAUTION, Message("alert.unsounded")))
+            found.append(Condition(SEABED_ALERT.id, Priority.CAUTION, Message("alert.unsounded")))
         return found
 
     def _faults(self, estimate: Estimate) -> dict[Quantity, Fault]:
