@@ -29,6 +29,7 @@ class PhaseTracker:
         self.warp_typed = False
         self._sinking, self._rising = Latch(_BRISK_FOR_S, _STILL_FOR_S), Latch(_BRISK_FOR_S, _STILL_FOR_S)
         self._no_depth, self._under_water = Latch(_NO_DEPTH_S), Latch(_UNDER_WATER_S)
+        self._deepest_m = 0.0
         self._steady_depth_m: float | None = None
 
     def update(self, t: float, warps: Warps, depth_m: float | None, sink_m_s: float, advised_m: float | None) -> None:
@@ -41,6 +42,8 @@ class PhaseTracker:
         self._rising.update(t, -sink_m_s > brisk_m_s / (1 + self._rising.on))
         self._no_depth.update(t, depth_m is None)
         self._under_water.update(t, depth_m is not None and depth_m >= _AT_SURFACE_M and abs(sink_m_s) < brisk_m_s)
+
+        self._deepest_m = 0.0 if self.phase is Phase.ON_DECK else max(self._deepest_m, depth_m or 0.0)
 
         from_winches = self._from_winches(t, warps, advised_m)
         self.by_winches = from_winches is not None
@@ -75,6 +78,8 @@ class PhaseTracker:
             return self.phase
         if depth_m < _AT_SURFACE_M and not warp_is_out and self.phase is not Phase.TOWING:
             return Phase.ON_DECK
+        if self._rising.on and depth_m < self._deepest_m - _LONG_WAY_M:
+            return Phase.HAULING  # a net that is being hauled falls back at each pause of the winch
         if self._sinking.on != self._rising.on:
             return Phase.SHOOTING if self._sinking.on else Phase.HAULING
         unsure = self.phase in (Phase.UNKNOWN, Phase.ON_DECK) and not warp_is_out and not self._under_water.on
