@@ -16,7 +16,7 @@ from trawlwing.control.guidance.forecast import STEPS, Forecast, WinchEffect
 
 REST_S = 45.0  # after a run, for the person and for the sonde to show what it did
 _START_M = 40.0  # starting the winch is as much work as running so far
-_WORK_S_M = 9.0  # a metre of running is worth the tolerated error, squared, for so many seconds
+_WORK_S_M = 8.0  # a metre of running is worth the tolerated error, squared, for so many seconds
 _DISCOUNT_S = 220.0  # further ahead, runs that are not planned here will have their say
 _FLOOR_DISCOUNT_S = 500.0
 _AFTERWARD_S = 25.0  # for which the settled error counts

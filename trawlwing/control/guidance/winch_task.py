@@ -14,7 +14,7 @@ SHORTEST_WARP_M = 50.0  # the doors must stay in the water, clear of the wake
 _LONGEST_RUN_SHARE = (0.5, 1.0)  # of the warp that is out: to haul, and to pay out
 _WORKING_LOAD_SHARE = 0.95
 _TOLERANCE_M, _TOLERANCE_MOUTH_M = 2.5, 25.0  # it grows as the root of a higher mouth
-_TOO_DEEP_TOLERANCES = 1.5
+_TOO_DEEP_TOLERANCES, _ON_MARK_TOLERANCES, _ON_MARK_S = 1.5, 0.8, 90.0
 _WINCH_MARGIN_M = 1.0  # a winch is coarser than a wing
 _ROUGH_MARGIN_SHARE = 0.03  # of the depth, with no gear model
 _WING_IN_HAND = 0.25  # of its reach, so that it can take up what the model gets wrong
@@ -51,6 +51,10 @@ def winch_task(
     )
     least_m = max(-_LONGEST_RUN_SHARE[0] * warp_m, SHORTEST_WARP_M - warp_m)
     tolerance = tolerance_m(estimate)
+    # A net that is on its mark is left alone until it is seen to leave it: a forecast of drift is too often noise.
+    on_mark = np.abs(aim_m[ahead.times_s <= _ON_MARK_S] - net.depth_m).max() < _ON_MARK_TOLERANCES * tolerance
+    if on_mark and not (unsafe or steering) and (path_m < floor_m).all():
+        start_s = max(start_s[0], _ON_MARK_S), start_s[1]
     too_deep = net.depth_m > min(aim_m[0] + _TOO_DEEP_TOLERANCES * tolerance, guidance.floor_m[0])
     return WinchTask(
         guidance.places_m,
