@@ -18,6 +18,7 @@ from trawlwing.control.signals import blend, clamp
 
 _JUST_SHOT_SHARE, _SETTLED_SHARE = 0.25, 0.05  # of the settled depth: how far from it the gear may be at first
 _TRUSTED_AFTER_S = 60.0
+_AFTER_SHOT_S = 180.0  # until then, a late sonde that still shows the net sinking passes for a heavier gear
 _WORTH_KEEPING_S = 600.0
 _USUAL_CATCH, _CATCH_LASTS_S = 0.2, 1800.0  # the drag that fish may add in that time
 _FAR_OUT_M = 10.0
@@ -44,6 +45,7 @@ class Fit(NamedTuple):
     far_out: bool = False  # it follows the sonde only by putting the net at twice, or half, the depth of its physics
     in_flux: bool = False  # the load cells have contradicted it within the last minute or so
     sudden_drag: float = 0.0  # logarithm of the drag that came quickly, and so may go as quickly
+    foresees: bool = False  # it is trusted, and has seen enough since the shot to tell where the net will settle
 
 
 class Fusion:
@@ -55,6 +57,7 @@ class Fusion:
         self._fits, self._learning_ended = True, False
         self._last_learned: Learned | None = None
         self._begun_t = self._fit_since_t = t
+        self._settles_t = t + _AFTER_SHOT_S * just_shot
         self._failures = self._failed_innovation_m = self._bias = 0.0
         self._noise_scale, self._lasting_drag = 1.0, self._filter.drag
 
@@ -72,6 +75,7 @@ class Fusion:
             not -hung_m / 2 - _FAR_OUT_M < gear.mean[gs.OFFSET] < hung_m + _FAR_OUT_M,
             self._tension.in_flux,
             max(min(gained, 2 * (gained - _USUAL_CATCH)), 0.0),
+            self._trusted and gear.t > self._settles_t,
         )
 
     def learned(self) -> Learned | None:

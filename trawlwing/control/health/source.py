@@ -25,6 +25,7 @@ _MISSED_REPORTS = 5
 _FIRST_PERIOD_S = 4.0
 _PERIOD_GAIN, _OUTAGE_PERIODS, _OUTAGE_GROWTH = 0.2, 3.0, 1.4  # an outage says little of the usual rate
 _FROZEN_CHANCE = 1e-7  # that a working source would have repeated itself so often
+_ALIVE_CHANCE = 0.005  # a likelier repeat is no news, but shows that the sonde is there
 _WITNESSED_S = 10.0  # a source that is merely slower than its witness gets so long to follow
 _FLOOD_A_SECOND = 12  # more depths than this come from a gateway's buffer, and were measured a period apart
 
@@ -101,6 +102,8 @@ class Source:
                 self._learn_period(gap_s)
         verdict = self._judge(self.heard_t, reading, expect)
         if verdict is None:
+            if self.verdict is Status.GOOD and self.habits.repeat_chance > _ALIVE_CHANCE:
+                self.good_until_t = t + self._timeout_s
             return False
         self.verdict = verdict
         if verdict is Status.GOOD and value is not None:

@@ -127,7 +127,7 @@ _GPS_SPEED = Limits(
     confirm_s=(300, 300),  # no ship's speed jumps, so the new one stands only if nothing better comes
     frozen_s=30,
     witness_moves=0.3,  # of the log's speed
-    alert=InputAlert("position", Priority.CAUTION, after_s=5, lost=""),  # a silent GPS is told of by its position
+    alert=InputAlert("position", Priority.CAUTION, after_s=5, lost="alert.lost.gps_speed"),
 )
 _LOG = replace(
     _GPS_SPEED,

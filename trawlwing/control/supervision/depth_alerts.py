@@ -3,7 +3,7 @@
 import numpy as np
 
 from trawlwing.control.alerts import Condition, Priority
-from trawlwing.control.estimation.estimate import STEADY, Estimate
+from trawlwing.control.estimation.estimate import STEADY, Z_95, Estimate
 from trawlwing.control.guidance.depth_controller import Guidance
 from trawlwing.control.messages import Message
 from trawlwing.control.settings import ControlSettings
@@ -12,6 +12,7 @@ from trawlwing.control.state import Phase
 
 _LEEWAY_M = 1.5  # the controller flies close to its limits, and a ripple over them is no news
 _TIME_STEP_S = 10
+_HAULED_M, _HAULING_AHEAD_S = 5.0, 90.0  # a swell moves the counters by less
 # Seconds for which each must hold, and then fail to hold.
 _TOUCHING_S, _GROUNDING_S, _SURFACING_S = (0.0, 20.0), (8.0, 20.0), (8.0, 20.0)
 _AT_LIMIT_S, _OFF_DEPTH_S, _HELD_HIGH_S, _NO_SCHOOL_S = (45.0, 20.0), (30.0, 20.0), (15.0, 30.0), (20.0, 0.0)
@@ -39,9 +40,18 @@ class DepthAlerts:
         self._touching.update(t, in_water and clearance_m is not None and clearance_m < least_m)
         grounding = False
         if net and estimate.phase in (Phase.TOWING, Phase.SHOOTING) and not in_hand:
-            foretold = guidance.path_m if estimate.phase is Phase.TOWING else None
-            path_m, places_m = net.depth_m if foretold is None else foretold, guidance.places_m
+            path_m, places_m = np.full(len(guidance.places_m), net.depth_m), guidance.places_m
+            # The forecast is given one standard deviation of grace.
+            if (
+                estimate.fit.foresees
+                and estimate.phase is Phase.TOWING
+                and guidance.path_m is not None
+                and guidance.interval_m is not None
+            ):
+                path_m = guidance.path_m - (guidance.interval_m - guidance.interval_m[0]) / Z_95
             breaches = (path_m > guidance.floor_m + wanted_m - least_m / 2) & (places_m < estimate.ship.run_m)
+            if _is_hauling_in(estimate):  # that is the remedy, and it may go on for longer than the forecast has it
+                breaches &= places_m < places_m[0] + _HAULING_AHEAD_S * guidance.speed_m_s
             if grounding := bool(breaches.any()):
                 in_s = float(places_m[breaches.argmax()] - places_m[0]) / guidance.speed_m_s
                 self._grounding_in_s = _TIME_STEP_S * round(in_s / _TIME_STEP_S)
@@ -97,3 +107,8 @@ class DepthAlerts:
             return False
         never_closes = np.abs(guidance.path_m - reference.depth_m).min() > limit_m
         return bool(never_closes) or estimate.t - self._on_depth_t > ahead.times_s[-1]
+
+
+def _is_hauling_in(estimate: Estimate) -> bool:
+    warps = estimate.warps
+    return warps.running and warps.payout_m_s < 0 and warps.run_from_m - (warps.length_m or 0.0) > _HAULED_M

@@ -79,8 +79,8 @@ class InputAlerts:
                 faults[cell] = Fault(Status.ZERO, "", 0.0)
             if estimate.phase is Phase.UNKNOWN and cell in faults and faults[cell].status is Status.ZERO:
                 del faults[cell]
-        # The GPS's speed matters only when the log is gone too.
-        if estimate.ship.speed_source is None and (gps := faults.get(Quantity.SPEED_OVER_GROUND_M_S)):
+        # With the log gone too, the GPS's speed is part of a graver alert.
+        if estimate.ship.speed_source is None and (gps := faults.pop(Quantity.SPEED_OVER_GROUND_M_S, None)):
             faults.setdefault(Quantity.SPEED_THROUGH_WATER_M_S, gps)
         return faults
 
