@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint lock test-floors clean
+.PHONY: demo test test-windows wine lint lock test-floors clean
 
 demo: .venv/runtime.done
 	$(BIN)/trawlwing demo $(ARGS)
@@ -10,10 +10,23 @@ demo: .venv/runtime.done
 test: .venv/dev.done
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
 
+# On Debian. Runs the Windows folder, as a ship would get it, under Wine.
+test-windows: wine .venv/windows.done
+	$(BIN)/pytest tests/windows --timeout 900 $(ARGS)
+
+wine:
+	.ci/install wine wine64 gcc-mingw-w64-x86-64-win32 mosquitto
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || .ci/install python3-venv
+
+.venv/windows.done: requirements/windows.txt windows/pack.py tests/windows/prepare.py | wine .venv/dev.done
+	$(BIN)/python -m tests.windows.prepare
+	@touch $@
+
 lint: .venv/dev.done node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/lint-imports
 	node_modules/.bin/eslint --max-warnings 0 .
 
@@ -32,10 +45,11 @@ $(BIN)/python:
 	@touch $@
 
 # Needs uv. Add ARGS=--upgrade to move to newer versions.
-COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --generate-hashes --no-header
+COMPILE := uv pip compile pyproject.toml --quiet --python-version 3.11 --generate-hashes --no-header
 lock:
-	$(COMPILE) --group build -o requirements/runtime.txt $(ARGS)
-	$(COMPILE) --group build --group dev -c requirements/runtime.txt -o requirements/dev.txt $(ARGS)
+	$(COMPILE) --universal --group build -o requirements/runtime.txt $(ARGS)
+	$(COMPILE) --universal --group build --group dev -c requirements/runtime.txt -o requirements/dev.txt $(ARGS)
+	$(COMPILE) --python-platform windows --no-annotate -c requirements/runtime.txt -o requirements/windows.txt $(ARGS)
 
 # Needs uv. Runs the tests on the oldest versions that pyproject.toml allows.
 test-floors:

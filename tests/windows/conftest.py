@@ -1,0 +1,20 @@
+import pytest
+
+from tests.windows.wine import PACKED, Wine
+from windows.pack import copy_product
+
+
+@pytest.fixture(scope="session")
+def wine(tmp_path_factory):
+    assert PACKED.is_dir(), "run these with make test-windows"
+    copy_product(PACKED)
+    with Wine(tmp_path_factory.mktemp("pc")) as pc:
+        # Once, so that no test's patience is spent on compiling the libraries.
+        pc.python("-c", "import trawlwing.daemon.service, trawlwing.simulator.server")
+        yield pc
+
+
+@pytest.fixture
+def home(tmp_path):
+    (folder := tmp_path / "어선 Blåfjord").mkdir()
+    return folder
