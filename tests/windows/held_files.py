@@ -12,7 +12,7 @@ from trawlwing.system.disk import move_open_database, open_shared
 from trawlwing.towlog.database import open_to_write
 from trawlwing.towlog.trouble import cause_of, set_aside
 
-folder = Path(sys.argv[1])
+folder, share = map(Path, sys.argv[1:])
 
 
 def a_log_is_set_aside_unchanged_with_its_journal():
@@ -45,7 +45,7 @@ def a_file_that_a_scanner_holds_for_a_moment_is_replaced():
 
 
 def the_sounder_keeps_its_file_open_and_may_delete_it():
-    (path,) = folder.glob("echogram/*.raw")
+    (path,) = share.glob("*.raw")
     with path.open("ab"):
         assert Tail(path.parent, EchoSettings()).read()
     with open_shared(path):

@@ -26,7 +26,7 @@ def test_the_format_1_fixtures_open_as_on_linux_and_give_a_report_and_a_backup(w
     assert json.loads(wine.cli(*learned)) == json.loads(cli(*learned).stdout)
     wine.cli("tows", "report", 1, "--data-dir", stored, "--output", home / "보고서.html")
     assert (home / "보고서.html").read_text().count("data:image/svg+xml") >= 2
-    wine.cli("tows", "backup", home / "copy.sqlite", "--data-dir", stored)
+    wine.cli("tows", "backup", home / "copy.sqlite", "--data-dir", wine.share("logs", stored))
     assert Logbook(home / "copy.sqlite").tows() == Logbook(stored).tows()
 
 
@@ -48,7 +48,10 @@ def test_files_that_are_held_open(wine, home):
         trawler.step()
         if ping := trawler.ping():
             sounder.write(ping)
-    assert wine.python(Path(__file__).with_name("held_files.py"), home) == "passed\n"
+    assert (
+        wine.python(Path(__file__).with_name("held_files.py"), home, wine.share("data", home / "echogram"))
+        == "passed\n"
+    )
 
 
 def test_the_other_commands(wine, home):

@@ -69,8 +69,13 @@ def test_doctor_lists_the_ports_and_writes_a_configuration_for_one(wine, home):
     config = home / "boat.toml"
     words = ("-m", "trawlwing", "doctor", "COM10", "--seconds", 12, "--write", config)
     with Adapter(wine, "COM10") as deck, wine.start(*words) as doctor:
-        until(lambda: not deck.send(b"\r\n".join([*lines, b""])) or doctor.popen.poll() is not None, "it", 300, 0.5)
-        assert doctor.popen.wait(300) == 0, doctor.output
+
+        def ended():
+            deck.send(b"\r\n".join([*lines, b""]))
+            return doctor.popen.poll() is not None
+
+        until(ended, "doctor to end", 300, every_s=0.5)
+        assert doctor.popen.returncode == 0, doctor.output
     assert 'port = "COM10"' in config.read_text()
 
 

@@ -92,6 +92,12 @@ class Wine:
         quiet = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
         subprocess.run(["wineserver", option], env=os.environ | self.env, timeout=PATIENCE_S, **quiet)
 
+    def share(self, name, folder):
+        """The folder's name as another PC's share."""
+        (host := Path(self.env["WINEPREFIX"], "dosdevices/unc/sounder")).mkdir(parents=True, exist_ok=True)
+        (host / name).symlink_to(folder)
+        return rf"\\sounder\{name}"
+
     def command(self, *words):
         return ["wine", *map(on_windows, words)]
 
