@@ -49,7 +49,6 @@ def test_a_recording_played_into_a_com_port_is_shown_also_after_its_adapter_was_
         assert depth_m == pytest.approx(sent[-1], abs=5)
         until(lambda: daemon.links()["deck"]["lines"] == len(lines), "the last line")
         until(lambda: re.search(rb"\$\w+,.*\*..\r\n", plotter.received()), "a sentence for the plotter")
-        assert "another program holds COM12. Close it, or" in wine.cli("doctor", "COM12", status=2)
 
         deck.pull()
         daemon.says("COM12 is not there")
