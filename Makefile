@@ -12,7 +12,7 @@ test: .venv/dev.done
 
 # On Debian. Runs the Windows folder, as a ship would get it, under Wine.
 test-windows: wine .venv/windows.done
-	$(BIN)/pytest tests/windows --timeout 900 $(ARGS)
+	$(BIN)/pytest tests/windows -n 2 --timeout 900 $(ARGS)
 
 wine:
 	.ci/install wine wine64 gcc-mingw-w64-x86-64-win32 mosquitto

@@ -4,10 +4,15 @@ from tests.windows.wine import PACKED, Wine
 from windows.pack import copy_product
 
 
+def pytest_configure(config):
+    if not PACKED.is_dir():
+        raise pytest.UsageError("run these with make test-windows")
+    if not hasattr(config, "workerinput"):  # once, before the workers start
+        copy_product(PACKED)
+
+
 @pytest.fixture(scope="session")
 def wine(tmp_path_factory):
-    assert PACKED.is_dir(), "run these with make test-windows"
-    copy_product(PACKED)
     with Wine(tmp_path_factory.mktemp("pc")) as pc:
         # Once, so that no test's patience is spent on compiling the libraries.
         pc.python("-c", "import trawlwing.daemon.service, trawlwing.simulator.server")
