@@ -26,7 +26,7 @@ _GATHER_S = 0.005  # between reads, or a plain UART would wake the loop for each
 _STUCK_S = 2.0  # a write is given up: twice the backlog that a link allows
 _TIMED_OUT = 1460  # how Wine ends a read in which nothing came
 # By Windows' error number. It denies access to a COM port only when another program has it.
-_ERRORS = {1: errno.ENOTTY, 5: errno.EBUSY, 32: errno.EBUSY, 50: errno.ENOTTY, 87: errno.EINVAL}
+_ERRORS = {5: errno.EBUSY, 32: errno.EBUSY, 50: errno.ENOTTY, 87: errno.EINVAL}
 
 
 def _number_of(error: serial.SerialException) -> int:
