@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from trawlwing.lockstep import Lockstep
     from trawlwing.towlog.public import Logbook, open_logbook
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "InputError",
     "Lockstep",

@@ -37,7 +37,7 @@ def sonde(sensor, depth):
 
 def test_priority_failover_and_return():
     bridge = Listener({"main": Dialect(priority=1)})
-    assert [bridge.seabed(t, spare=seabed(201), main=seabed(200)) for t in range(2)] == [200, 200]
+    assert [bridge.seabed(t, spare=seabed(201), main=seabed(200)) for t in range(-6, 2)] == [200] * 8
     assert [bridge.seabed(t, spare=seabed(201)) for t in range(2, 12)] == [200] * 8 + [201] * 2
     assert bridge.seabed(12, spare=seabed(201), main=seabed(200)) == 200
 

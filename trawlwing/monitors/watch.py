@@ -1,8 +1,9 @@
 """The live monitors. Each is worked out at its own pace, so that most ticks only take in readings."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from math import inf
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from trawlwing.control.alerts import Condition, Priority
 from trawlwing.control.messages import Message
@@ -17,29 +18,33 @@ from trawlwing.monitors.stability_watch import StabilityWatch
 from trawlwing.monitors.vessel import Vessel
 
 Part = TypeVar("Part")
-Update = Callable[[float, State], tuple[Part, tuple[Condition, ...]]]
+Part_co = TypeVar("Part_co", covariant=True)
 
 _EVERY_S = 5.0
 _RETRY_TURNS = 120  # ten minutes
 _LONGEST_ERROR = 80
 
 
+class _Monitor(Protocol[Part_co]):
+    def update(self, t: float, state: State) -> tuple[Part_co, tuple[Condition, ...]]: ...
+
+
 class _Paced(Generic[Part]):
     """One monitor. A mistake in it must never cost control, so it is dropped, with an alert, and tried afresh later."""
 
-    def __init__(self, name: str, begin: Callable[[], Update[Part]], unknown: Part, turns: int) -> None:
+    def __init__(self, name: str, begin: Callable[[], _Monitor[Part]], unknown: Part, turns: int) -> None:
         self._name, self._begin, self._unknown, self._turns = name, begin, unknown, turns
-        self._update: Update[Part] | None = None
+        self._monitor: _Monitor[Part] | None = None
         self._turn = 0
 
     def news(self, t: float, state: State) -> tuple[Part, tuple[Condition, ...]]:
         """Fresh once in so many turns, and the last in between."""
         if self._turn == 0:
             try:
-                self._update = self._update or self._begin()
-                self._news, self._turn = self._update(t, state), self._turns
+                self._monitor = self._monitor or self._begin()
+                self._news, self._turn = self._monitor.update(t, state), self._turns
             except Exception as error:
-                self._update, self._news, self._turn = None, (self._unknown, _failed(self._name, error)), _RETRY_TURNS
+                self._monitor, self._news, self._turn = None, (self._unknown, _failed(self._name, error)), _RETRY_TURNS
         self._turn -= 1
         return self._news
 
@@ -48,9 +53,9 @@ class Watch:
     def __init__(self, vessel: Vessel | None, rig: Rig | None) -> None:
         ship, latest = vessel or Vessel(), Latest()
         self._latest, self._deaf = latest, tuple[Condition, ...]()
-        self._doors = _Paced("doors", lambda: DoorWatch(ship.doors, rig).update, DoorReport(), turns=3)
-        self._power = _Paced("power", lambda: PowerWatch(ship, rig, latest).update, PowerReport(), turns=2)
-        self._stability = _Paced("stability", lambda: StabilityWatch(ship, latest).update, StabilityReport(), turns=1)
+        self._doors = _Paced("doors", partial(DoorWatch, ship.doors, rig), DoorReport(), turns=3)
+        self._power = _Paced("power", partial(PowerWatch, ship, rig, latest), PowerReport(), turns=2)
+        self._stability = _Paced("stability", partial(StabilityWatch, ship, latest), StabilityReport(), turns=1)
         self._due_t = -inf
         self._report = Report()
 

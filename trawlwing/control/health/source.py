@@ -86,9 +86,10 @@ class Source:
     def hear(self, reading: Reading, expect: Expect) -> bool:
         """True when the reading is believed and is news."""
         _, value, _, t, measured, quality, _ = reading
-        self.reading, limits = value, self.limits
         if not measured:
+            self.reading = self.reading if value is None else value
             return False
+        self.reading, limits = value, self.limits
         ordinary = value is not None and limits.low < value < limits.high and (value or limits.zero is _A_VALUE)
         if ordinary and t < self._review_t and quality != 0 and (self.gate is None or self.gate.follows(t, value or 0)):
             self.heard_t, self.believed_t, self.jumped = t, t, False
