@@ -18,7 +18,7 @@ def decoded(boat, lines):
     intake, values = Intake(boat.links), defaultdict(list)
     for line in lines:
         for reading in intake.read(line.t, [line]):
-            if reading.value is not None:  # the log leaves its fields for speed over the ground blank
+            if reading.value is not None or line.link != "log":  # it leaves its speeds over the ground blank
                 values[reading.quantity.value].append(reading.value)
     return values
 
