@@ -1,6 +1,7 @@
 """The state as JSON: what the display, MQTT and lockstep publish. Keys are only ever added."""
 
 from dataclasses import fields
+from functools import lru_cache
 from typing import Any
 
 from trawlwing.catalogue import render
@@ -61,6 +62,7 @@ def _monitor_json(part: Any) -> dict[str, Any]:
     }
 
 
+@lru_cache(maxsize=1)  # it changes only every few ticks
 def _outlook_json(outlook: Outlook) -> dict[str, Any]:
     def points(rows: tuple[tuple[float | None, ...], ...]) -> list[list[float | None]]:
         return [[value and round(value, 1) for value in row] for row in rows]

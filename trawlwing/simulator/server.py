@@ -2,9 +2,10 @@
 
 import asyncio
 import logging
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterable
 from contextlib import AsyncExitStack
 from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ from trawlwing.system.port_names import com_port
 
 _CATCHES_UP_S = 5.0  # of real time; a longer stall is skipped, or its lines would come as a flood
 _SOUNDER_FILES = ("ek60:", "ek80:", "es80:")
+_LINK = attrgetter("link")
 _log = logging.getLogger(__name__)
 
 Send = Callable[[str], None]
@@ -139,16 +141,18 @@ class Server:
             for (t, name), lines in groupby(trawler.step(), lambda line: (line.t, line.link)):
                 if (early_s := start + t / self._speed - now()) > 0:
                     await asyncio.sleep(early_s)
-                if send := self._senders.get(name):
-                    send("\r\n".join(line.data.decode() for line in lines))
+                self._send(name, lines)
             self._write_ping()
 
     def _step(self) -> None:
         """One second's lines, all at once."""
-        for line in self._trawler.step():
-            if send := self._senders.get(line.link):
-                send(line.data.decode())
+        for name, lines in groupby(sorted(self._trawler.step(), key=_LINK), _LINK):
+            self._send(name, lines)
         self._write_ping()
+
+    def _send(self, name: str, lines: Iterable[RawLine]) -> None:
+        if send := self._senders.get(name):
+            send("\r\n".join(line.data.decode() for line in lines))
 
     def _write_ping(self) -> None:
         if self._pings and (ping := self._trawler.ping()):
