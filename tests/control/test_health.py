@@ -293,6 +293,16 @@ def test_a_height_that_comes_down_smoothly_is_a_floor_whatever_the_sounder_says(
     assert state.target_depth_m < HOLD["depth_m"]
 
 
+@pytest.mark.parametrize(("sensor", "height_m"), [("footrope", 10.0), ("headrope", 10.0 + RIG.net.mouth_height_m)])
+def test_a_height_that_drifts_upward_does_not_show_room_that_the_sounder_denies(sensor, height_m):
+    name = f"{sensor}_to_seabed_m"
+    bridge = towing(HOLD, **{name: height_m})
+    bridge.run(100)
+    state = bridge.run(250, **{name: 0.12})
+    assert (state.clearance_m, bridge.raised) == (pytest.approx(10, abs=2), ["net_height"])
+    assert max(state.clearance_m or 0 for state in bridge.states[-250:]) < 21
+
+
 @pytest.mark.parametrize(
     ("quantity", "value", "reason"),
     [

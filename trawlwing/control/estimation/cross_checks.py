@@ -114,8 +114,8 @@ class CrossChecks:
         seabed_m, unsounded_m = last.ground.profile.near(last.net_place_m)
         height_m = seabed_m - sensor_m
         margin_m = _HEIGHT_MARGIN_M + _HEIGHT_MARGIN_SHARE * seabed_m + 2 * last.net.sigma_m
-        low_m = height_m - margin_m - _UNSOUNDED_SLOPE * unsounded_m
-        return Expectation(low_m, inf, height_m, margin_m, height_m)
+        allowed_m = margin_m + _UNSOUNDED_SLOPE * unsounded_m
+        return Expectation(height_m - allowed_m, height_m + allowed_m, height_m, margin_m, height_m)
 
     def _speed(self, own: Quantity, other: Quantity) -> Expectation:
         ship, is_log = self._last.ship, own is Quantity.SPEED_THROUGH_WATER_M_S

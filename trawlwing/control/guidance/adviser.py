@@ -115,8 +115,8 @@ class Adviser:
         self._new_order = False
         if run := self._run:
             self._promise(estimate, guidance.ahead, task, run, steering)
-            paying_out = warps.running and warps.payout_m_s > 0
-            heeded = not paying_out and (run.begun or not run.given or t - run.due_t < _HEEDED_S)
+            awaited = run.begun or not run.given or t - run.due_t < _HEEDED_S
+            heeded = warps.payout_m_s < 0 if warps.running else awaited
             self.seabed_in_hand = by_winch and run.way < 0 and heeded and unsafe_s > _TOO_CLOSE_S
 
     def update(self, estimate: Estimate) -> tuple[tuple[Advice, ...], WinchInstruction | None]:

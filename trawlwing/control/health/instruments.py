@@ -119,7 +119,7 @@ class Instruments:
         values = {}
         for quantity, choice in self._choices.items():
             chosen = choice.chosen
-            if choice.limits.trusts_continuity and t <= chosen.good_until_t:
+            if True in choice.limits.trusts_smooth and t <= chosen.good_until_t:
                 chosen.recheck(expect)
             if t <= chosen.good_until_t and not chosen.disputed:
                 values[quantity] = chosen.value + chosen.offset

@@ -99,7 +99,7 @@ class JumpGate:
         if last is not None and candidate and candidate.count > 1:
             near_last = near_last and abs(self._change(last, value)) <= abs(self._change(candidate.value, value))
             near_last = near_last and not self._continues_slip(candidate, t, value)
-        excused = self.vouched and self._limits.trusts_continuity
+        excused = self.vouched and self._limits.trusts_smooth[value > (expected or NO_OPINION).high]
         held = candidate is not None and self._is_held(candidate, expected)
         if (near_last or (last is None and candidate is None)) and (allowed or excused) and not held:
             self.vouched = self.vouched or (allowed and _vouches(expected, value))

@@ -56,7 +56,8 @@ class Limits:
     witness_moves: float = inf  # and so is any that repeats itself while its witness changes by this much
 
     cross_checked: bool = False  # every sample is set against other instruments, and not only a jump
-    trusts_continuity: bool = False  # they cannot rule out a value that came smoothly from one that they allowed
+    # They cannot rule out a value that fell, or that rose, smoothly from one that they allowed.
+    trusts_smooth: tuple[bool, bool] = (False, False)
 
     # Two sources dispute when they differ by more than this, plus twice the share. The safer one wins: -1 is the lower.
     agree_within: float = inf
@@ -114,7 +115,7 @@ _HEIGHT = Limits(
     frozen_s=60,
     witness_moves=6.0,  # of the height by sonde and sounder
     cross_checked=True,
-    trusts_continuity=True,  # in a turn the net crosses ground that the ship did not
+    trusts_smooth=(True, False),  # in a turn the net meets ground that the ship did not; more room needs proof
     safer=-1,
     agree_within=8.0,
     alert=InputAlert("net_height", Priority.CAUTION, after_s=60, lost=""),  # it is often out of range of the seabed
@@ -177,7 +178,7 @@ _WARP_LENGTH = Limits(
     slips=(1 / FOOT_M, FOOT_M),
     witness_moves=10.0,  # of the other counter, while the warps pull alike
     cross_checked=True,
-    trusts_continuity=True,  # the doors come up while the net still hangs on its bridles
+    trusts_smooth=(True, True),  # the doors come up while the net still hangs on its bridles
     agree_within=30.0,
     safer=1,  # an idle winch reads short
     alert=InputAlert(
