@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test test-windows wine lint lock test-floors clean
 
@@ -9,6 +9,10 @@ demo: .venv/runtime.done
 
 test: .venv/dev.done
 	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+
+# Runs every command on the oldest libraries that pyproject.toml allows, which need Python 3.11 or 3.12.
+test-floors: .venv-floors/floors.done
+	.venv-floors/bin/pytest -n 2 tests/test_every_command.py tests/links/test_wing_test.py $(ARGS)
 
 # On Debian. Runs the Windows folder, as a ship would get it, under Wine.
 test-windows: wine .venv/windows.done
@@ -40,8 +44,14 @@ $(BIN)/python:
 
 .venv/%.done: requirements/%.txt pyproject.toml | $(BIN)/python
 	@echo "Installing the locked $* dependencies into .venv"
-	$(INSTALL) --require-hashes -r $<
-	$(INSTALL) --no-deps --no-build-isolation -e .
+	$(BIN)/python $(INSTALL) --require-hashes -r $<
+	$(BIN)/python $(INSTALL) --no-deps --no-build-isolation -e .
+	@touch $@
+
+.venv-floors/floors.done: requirements/floors.txt pyproject.toml
+	$(PYTHON) -m venv --clear .venv-floors
+	.venv-floors/bin/python $(INSTALL) --require-hashes -r $<
+	.venv-floors/bin/python $(INSTALL) --no-deps --no-build-isolation -e .
 	@touch $@
 
 # Needs uv. Add ARGS=--upgrade to move to newer versions.
@@ -50,13 +60,7 @@ lock:
 	$(COMPILE) --universal --group build -o requirements/runtime.txt $(ARGS)
 	$(COMPILE) --universal --group build --group dev -c requirements/runtime.txt -o requirements/dev.txt $(ARGS)
 	$(COMPILE) --python-platform windows --no-annotate -c requirements/runtime.txt -o requirements/windows.txt $(ARGS)
-
-# Needs uv. Runs the tests on the oldest versions that pyproject.toml allows.
-test-floors:
-	uv venv --quiet --clear --python 3.11 .venv-floors
-	uv pip install --quiet --python .venv-floors --resolution lowest-direct -e .
-	uv pip install --quiet --python .venv-floors --group dev
-	.venv-floors/bin/pytest -n auto --maxprocesses 4 $(ARGS)
+	$(COMPILE) --no-annotate --resolution lowest-direct --group build --group test -o requirements/floors.txt $(ARGS)
 
 clean:
 	rm -rf .venv .venv-floors node_modules tests/node/node_modules .mypy_cache .ruff_cache .pytest_cache .hypothesis .import_linter_cache dist
