@@ -107,6 +107,18 @@ def test_drag_that_comes_and_goes_while_the_sonde_is_silent_does_not_ground_the_
     assert min(truth.clearance_m for truth in truths) > 3
 
 
+@pytest.mark.parametrize(
+    ("wrong", "other"), [("ground_speed", None), ("ground_speed", "log"), ("water_speed", "gps")], ids=str
+)
+def test_a_speed_that_jumps_and_stays_wrong_does_not_ground_the_net(wrong, other):
+    devices = {"sonde": {"delay_s": 25}} | ({other: {"fitted": False}} if other else {})
+    voyage = Voyage(seabed_m=[[0, 132]], devices=devices)
+    voyage.run(400, {"mode": "bottom", "clearance_m": 10})
+    voyage.boat.change(Change(fault=f"{wrong}.scale", size=3.28))
+    assert min(truth.clearance_m for truth in voyage.run(700)) > 3
+    assert other or (voyage.state.speed_source, voyage.raised) == ("water", ["position"])
+
+
 def test_bottom_mode_follows_a_slope():
     truths = Voyage(seabed_m=[[0, 140], [2000, 115]]).run(900, {"mode": "bottom", "clearance_m": 15})
     assert max(abs(truth.clearance_m - 15) for truth in truths[450:]) < 1.5

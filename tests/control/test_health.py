@@ -293,6 +293,15 @@ def test_a_height_that_comes_down_smoothly_is_a_floor_whatever_the_sounder_says(
     assert state.target_depth_m < HOLD["depth_m"]
 
 
+def test_no_first_command_starts_from_an_angle_that_the_drive_has_just_taken_back():
+    bridge = Bridge()
+    bridge.values["wing_angle_port_deg"] = -20.0
+    bridge.run(120)
+    bridge.values["wing_angle_port_deg"] = -6.0
+    bridge.run(5, HOLD)
+    assert (bridge.commands, bridge.raised) == ([], ["wing_drive"])
+
+
 @pytest.mark.parametrize(("sensor", "height_m"), [("footrope", 10.0), ("headrope", 10.0 + RIG.net.mouth_height_m)])
 def test_a_height_that_drifts_upward_does_not_show_room_that_the_sounder_denies(sensor, height_m):
     name = f"{sensor}_to_seabed_m"

@@ -125,15 +125,16 @@ class CrossChecks:
         in_a_turn = abs(ship.trail_rad) > _TURNING_RAD  # the current then comes from another side
         witness = None if believed_m_s is None or in_a_turn else ship.ground_m_s if is_log else ship.speed_m_s
         if likely_m_s is not None and own_m_s is not None and abs(own_m_s - likely_m_s) < _SPEEDS_AGREE_M_S:
-            return Expectation(
-                likely=likely_m_s, within=_SPEEDS_AGREE_M_S, witness=witness
-            )  # they do not fail together
+            # They do not fail together.
+            return Expectation(likely=likely_m_s, within=_SPEEDS_AGREE_M_S, witness=witness)
         making_way = (ship.usual_m_s if believed_m_s is None else believed_m_s + current_m_s) > _MAKING_WAY_M_S
         low_m_s, high_m_s = _STOPPED_M_S if making_way else -inf, inf
         if is_log and believed_m_s is not None:  # where the two drift apart, a fouled log is the likelier
             low_m_s = max(low_m_s, believed_m_s - _STRONGEST_CURRENT_M_S)
             high_m_s = believed_m_s + _STRONGEST_CURRENT_M_S
-        return Expectation(low_m_s, high_m_s, likely_m_s, _SPEEDS_AGREE_M_S, witness)
+        # But where one jumps away from the other, the one that went on as before is right.
+        opposed = believed_m_s is not None and abs((own_m_s or 0.0) - believed_m_s) > _STRONGEST_CURRENT_M_S
+        return Expectation(low_m_s, high_m_s, likely_m_s, _SPEEDS_AGREE_M_S, witness, proven=opposed)
 
     def _counter(self, other: Quantity) -> Expectation | None:
         last, other_m = self._last, self._last.values.get(other)

@@ -44,6 +44,7 @@ class DriveReport(NamedTuple):
 
     state: DriveState
     faults: DriveFault
+    angle_doubted: bool  # the last that it sent for a wing was rejected
 
 
 class Estimate(NamedTuple):

@@ -51,6 +51,7 @@ _UNKNOWN_DELAY_SIGMA_S, _KNOWN_DELAY_SIGMA_S, _KNOWN_DELAY_SHARE = 16.0, 3.0, 1 
 _MOUTH_MEASURED, _MOUTH_UNKNOWN, _MOUTH_PER_SPEED, _MOUTH_PER_CATCH = 0.005, 0.05, 0.2, 0.1
 _LIKELY_OPENING, _OPENING_S = (0.4, 1.6), 20.0  # of the rig file's
 
+_WING_ANGLES = Quantity.WING_ANGLE_PORT_DEG, Quantity.WING_ANGLE_STARBOARD_DEG
 _DRIVE_STATES = {float(state): state for state in DriveState}
 _ALL_FAULTS = sum(DriveFault)
 _DRIVE_FAULTS = [DriveFault(bits) for bits in range(_ALL_FAULTS + 1)]
@@ -169,11 +170,9 @@ class Estimator:
         if phases.by_winches or phases.phase is Phase.ON_DECK or dt > _LONGEST_STEP_S or not warps.length_m:
             self._learned, self._fusion, self._just_shot = self.learned(), None, True
             return
-        if believed.sonde.disproved_s:
-            self._fusion, self._just_shot = None, True  # it learned from a lie
-        port_deg, starboard_deg = map(
-            believed.values.get, (Quantity.WING_ANGLE_PORT_DEG, Quantity.WING_ANGLE_STARBOARD_DEG)
-        )
+        if believed.sonde.disproved_s or ship.speed_jumped:
+            self._fusion, self._just_shot = None, True  # it has learned from a lie, or is about to
+        port_deg, starboard_deg = map(believed.values.get, _WING_ANGLES)
         if port_deg is not None and starboard_deg is not None:
             self._wings_deg = port_deg, starboard_deg
         towing = Towing(ship.gear_m_s, max(warps.length_m, _SHORTEST_WARP_M), warps.payout_m_s, *self._wings_deg)
@@ -214,7 +213,10 @@ class Estimator:
                 self._fusion.hear_depth(value + self._sonde_to_centre_m, believed.sonde.noise_m, jumped)
         if believed.scaled_seabed_m is not None:
             seabed.hear_doubted(t, ship.run_m, believed.scaled_seabed_m)
-        return None if state is None else DriveReport(_DRIVE_STATES.get(state, DriveState.FAULT), _DRIVE_FAULTS[faults])
+        if state is None:
+            return None
+        doubted = not believed.doubted.isdisjoint(_WING_ANGLES)
+        return DriveReport(_DRIVE_STATES.get(state, DriveState.FAULT), _DRIVE_FAULTS[faults], doubted)
 
     def _net(self, sonde: Sonde, ship: Ship, gear: Gear | None, fit: Fit) -> Net | None:
         fix, phases = sonde.fix, self._phases

@@ -10,6 +10,7 @@ from trawlwing.control.signals import blend, clamp, turn_deg
 _TRACKS_S = 16.0  # the speed, through the waves
 _GROUND_S, _COURSE_S, _CURRENT_S, _SWING_S = 20.0, 30.0, 60.0, 900.0
 _LEAST_SWING_M_S = 0.01
+_JUMP_M_S = 1.5  # from the smoothed speed: twice what a small boat surges in a heavy sea, or loses to a snag
 # Memory in seconds, and the swing in standard deviations. Wings can undo a wrong guess at once, and a winch cannot.
 _USUAL, _LASTING = (200.0, 2.0), (500.0, 3.0)
 _MOST_TRAIL_RAD = 1.2
@@ -30,6 +31,7 @@ class Ship(NamedTuple):
     trail_rad: float = 0.0  # the ship's heading less the gear's: the gear follows a turn late
     course_deg: float | None = None  # smoothed
     made_good_m: tuple[float, float] | None = None  # north and east, by course and speed
+    speed_jumped: bool = False  # at this tick, so either the old speed or the new one is wrong
 
     @property
     def gear_share(self) -> float:
@@ -80,12 +82,11 @@ class Motion:
             self._current_heading_deg, self._last_log_m_s = heading_deg, water
         current_m_s = self._current_m_s * cos(radians(heading_deg - self._current_heading_deg))
         source: Literal["water", "ground"] | None = None
+        jumped = False
         if water is not None:
-            source = "water"
-            self._smooth(water, dt)
+            source, jumped = "water", self._smooth(water, dt)
         elif ground is not None:
-            source = "ground"
-            self._smooth(ground - current_m_s, dt)
+            source, jumped = "ground", self._smooth(ground - current_m_s, dt)
         else:
             self._speed_m_s, self._gaining_m_s2 = None, 0.0
         made_good_m_s = max(ground if ground is not None else water if water is not None else self._usual.m_s, 0.0)
@@ -106,14 +107,17 @@ class Motion:
             self._trail_rad,
             self._course_deg,
             None if self._course_deg is None else (self._north_m, self._east_m),
+            jumped,
         )
 
-    def _smooth(self, speed_m_s: float, dt: float) -> None:
-        if self._speed_m_s is None:
+    def _smooth(self, speed_m_s: float, dt: float) -> bool:
+        """True if the speed has jumped. The smoothing then starts again."""
+        jumped = self._speed_m_s is not None and abs(speed_m_s - self._speed_m_s) > _JUMP_M_S
+        if jumped or self._speed_m_s is None:
             self._speed_m_s = self._usual.m_s = self._lasting.m_s = speed_m_s
             self._age_s = self._gaining_m_s2 = 0.0
         if dt <= 0:
-            return
+            return jumped
         self._age_s += dt
         # A critically damped tracker, which follows a steady change of speed with no lag.
         memory = 1 - blend(dt, min(_TRACKS_S, self._age_s))
@@ -123,6 +127,7 @@ class Motion:
             self._gaining_m_s2 += (1 - memory) ** 2 * innovation_m_s / dt
         self._usual.hear(self._speed_m_s, dt, self._age_s)
         self._lasting.hear(self._speed_m_s, dt, self._age_s)
+        return jumped
 
     def _follow_heading(
         self, believed: Believed, heading_deg: float | None, dt: float, layback_m: float | None

@@ -53,6 +53,7 @@ class Believed(NamedTuple):
     faults: Mapping[Quantity, Fault]
     news: Sequence[Reading]  # this tick's believed readings from the sources in use, in order of arrival
     jumped: frozenset[Quantity]  # whose new value does not follow on from the old
+    doubted: frozenset[Quantity]  # whose value still stands, although a later sample was rejected
     sonde: Sonde
     scaled_seabed_m: float | None  # while soundings are doubted: the last good one, changed as they have changed
 
@@ -116,13 +117,15 @@ class Instruments:
                 if source.jumped:
                     jumped.add(source.quantity)
 
-        values = {}
+        values, doubted = {}, []
         for quantity, choice in self._choices.items():
             chosen = choice.chosen
             if True in choice.limits.trusts_smooth and t <= chosen.good_until_t:
                 chosen.recheck(expect)
             if t <= chosen.good_until_t and not chosen.disputed:
                 values[quantity] = chosen.value + chosen.offset
+                if chosen.heard_t > chosen.believed_t:
+                    doubted.append(quantity)
             elif choice.limits is not ONLY_AGED:
                 faults[quantity] = Fault(chosen.status(t), chosen.name, chosen.reading, None, chosen.believed_t > -inf)
         sounder = self.source(Quantity.SEABED_DEPTH_M)
@@ -133,6 +136,7 @@ class Instruments:
             MappingProxyType(faults),
             news,
             frozenset(jumped),
+            frozenset(doubted),
             self._sonde(t, values, jumped),
             scaled_m,
         )

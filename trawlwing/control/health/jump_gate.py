@@ -1,8 +1,8 @@
 """Whether a sample follows on from the believed value.
 
 One that does not is a candidate, and is believed once enough samples have confirmed it. So a stray sample costs
-nothing, and a real step only a short delay. A candidate that other instruments rule out, or that looks like a wrong
-unit, is barred: it is believed only when they agree with it, when they cease to have an opinion, or on an order.
+nothing, and a real step only a short delay. A candidate that other instruments rule out or firmly oppose, or that
+looks like a wrong unit, is believed only when they agree with it, when they cease to have an opinion, or on an order.
 """
 
 from dataclasses import dataclass
@@ -205,6 +205,8 @@ class JumpGate:
             return inf
         if any(self._is_likely(each, born_t - seen_t, candidate.value) for seen_t, each in beliefs):
             return 0.0
+        if beliefs and expected and expected.proven:
+            return inf
         if candidate.steps >= _SLOPE_STEPS:
             return _SLOPE_WAIT_SHARE * wait_s
         return wait_s if beliefs else min(wait_s, _WAIT_PER_BELIEF * (self._t - self._since_t))

@@ -30,7 +30,7 @@ class Expectation(NamedTuple):
     likely: float | None = None
     within: float = 0.0  # of the likely value
     witness: float | None = None  # something that cannot change unless the quantity does
-    proven: bool = False  # the likely value comes from a model that has earned trust
+    proven: bool = False  # the likely value comes from a model, or an instrument, that has earned trust
     shooting: bool = False  # the ship moves as she does when the net goes out
 
     def rules_out(self, value: float) -> bool:

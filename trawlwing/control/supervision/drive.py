@@ -101,9 +101,9 @@ class Drive:
         return self._unbidden(estimate.t, angles_deg, commanding)
 
     def command(self, estimate: Estimate, dt: float, goal_deg: tuple[float, float] | None) -> WingCommand | None:
-        """With no goal, the last command stands."""
-        angles_deg = self._angles_deg(estimate)
-        if angles_deg is None:
+        """With no goal, the last command stands. The first one waits until the measured angles are beyond doubt."""
+        angles_deg, starting = self._angles_deg(estimate), self._motors[0].command_deg is None
+        if angles_deg is None or (starting and estimate.drive and estimate.drive.angle_doubted):
             return None
         t, self._sequence = estimate.t, self._sequence % _LAST_SEQUENCE + 1
         self._commanded_t, motors = t, zip(self._motors, angles_deg, goal_deg or (None, None), strict=True)
