@@ -123,11 +123,15 @@ class Choice:
             comparison = self._comparisons.setdefault(frozenset((chosen, spare)), _Comparison())
             if limits.placed_apart and not (expect(chosen.quantity) or NO_OPINION).proven:
                 continue  # sensors on different parts of the gear keep their distance only in a steady tow
+            by_delay = limits.late_s * min(
+                abs(fix.sink_m_s) if (fix := each.fix(t)) else 0.0 for each in (chosen, spare)
+            )
             if comparison.samples < _PLACING_SAMPLES and abs(difference - spare.offset) < limits.placed_apart:
-                comparison.samples += 1
-                spare.offset -= difference / comparison.samples
+                if by_delay < limits.agree_within / 2:
+                    comparison.samples += 1
+                    spare.offset -= difference / comparison.samples
                 continue
-            allowed = limits.agree_within + 2 * limits.share * min(abs(ours), abs(theirs))
+            allowed = limits.agree_within + 2 * limits.share * min(abs(ours), abs(theirs)) + by_delay
             was_apart = comparison.apart.on
             if not comparison.apart.update(t, abs(difference) > allowed):
                 spare.disputed = False

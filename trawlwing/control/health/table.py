@@ -64,6 +64,7 @@ class Limits:
     safer: int = 0
     guards_seabed: bool = False  # nothing but evidence or the skipper moves it the unsafe way
     placed_apart: float = 0.0  # by up to so much, two good sources may always differ
+    late_s: float = 0.0  # and one may be so much later than the other, which counts while the value changes
 
     all_speak: bool = False  # equal sources see different things, so none is a spare
     alert: InputAlert | None = None
@@ -101,6 +102,7 @@ _SONDE = Limits(
     agree_within=6.0,  # the mouth opens and closes
     safer=1,  # the deeper reading keeps the net further from the seabed
     placed_apart=40.0,  # one may be on the footrope or a door
+    late_s=30.0,  # some receivers average over many pulses
     alert=InputAlert("sonde", Priority.WARNING, after_s=0, lost="alert.sonde.silent"),
 )
 _HEIGHT = Limits(
