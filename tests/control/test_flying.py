@@ -48,7 +48,9 @@ def test_the_skipper_can_give_up_the_allowance_for_a_stopped_drive_to_fish_close
         return truths[-1].clearance_m, "held_high" in voyage.raised
 
     (cautious_m, told), (bold_m, also_told) = fished(), fished(clear_if_drive_stops=False)
-    assert 7 < bold_m < 11
+    # Up a slope the floor binds before the order does. It is 5 m of clearance, up to 3 m for the forecast's doubt on
+    # this warp, and 0.7 m for the doubt in the layback. Speed and soundings then move the net by up to 2 m about that.
+    assert bold_m == pytest.approx(5 + 3 + 0.7, abs=2)
     assert cautious_m > bold_m + 5
     assert (told, also_told) == (True, False)
 
@@ -117,6 +119,14 @@ def test_a_speed_that_jumps_and_stays_wrong_does_not_ground_the_net(wrong, other
     voyage.boat.change(Change(fault=f"{wrong}.scale", size=3.28))
     assert min(truth.clearance_m for truth in voyage.run(700)) > 3
     assert other or (voyage.state.speed_source, voyage.raised) == ("water", ["position"])
+
+
+def test_two_sondes_with_unlike_delays_are_in_no_dispute_while_the_net_is_hauled_up():
+    voyage = Voyage(BARE_RIG, start={"warp_m": 450}, devices={"sonde": {"delay_s": 30}, "spare_sonde": {"delay_s": 0}})
+    voyage.run(300)
+    voyage.boat.change(Change(warp_m=345))
+    voyage.run(500)
+    assert voyage.raised == []
 
 
 def test_bottom_mode_follows_a_slope():

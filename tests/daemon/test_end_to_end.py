@@ -57,8 +57,9 @@ def test_a_recorded_scanmar_tow_is_shown_and_logged(tmp_path, shared, speed):
         assert daemon.stop() == 0
     cable.pull()
 
-    # The sonde's deepest is 324 m. A depth carried on between pulses overshoots it, by how the ticks fall.
-    deepest_m = pytest.approx(324, abs=10)
+    # The sonde dives at 1.1 m/s to 324 m, and turns back. The recording is sent 9 s at a time, and for that long the
+    # shown depth may carry the dive on, or may miss its end.
+    deepest_m = pytest.approx(324, abs=1.1 * 9)
     assert max(depth for depth in shown if depth) == deepest_m
     (tow,), (run,) = daemon.logbook.tows(), daemon.logbook.runs()
     assert tow["max_net_depth_m"] == deepest_m
