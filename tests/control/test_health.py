@@ -291,6 +291,17 @@ def test_a_height_that_comes_down_smoothly_is_a_floor_whatever_the_sounder_says(
     state = bridge.run(190, footrope_to_seabed_m=-0.2)
     assert bridge.alert("seabed").priority == "alarm"
     assert state.target_depth_m < HOLD["depth_m"]
+    assert bridge.alert("net_height").message.key == "alert.ground_shallower"
+
+
+@pytest.mark.parametrize("name", ["speed_through_water_m_s", "speed_over_ground_m_s"])
+@pytest.mark.parametrize(("rate_m_s2", "raised"), [(0.003, True), (-0.003, True), (0.0003, False)])
+def test_speeds_that_drift_apart_faster_than_a_tide_turns_raise_a_caution(name, rate_m_s2, raised):
+    bridge = towing(HOLD)
+    bridge.run(100)
+    bridge.run(330, **{name: rate_m_s2})
+    alert = bridge.alert("speed")
+    assert (alert and alert.message.key) == ("alert.speeds_apart" if raised else None)
 
 
 def test_no_first_command_starts_from_an_angle_that_the_drive_has_just_taken_back():

@@ -29,6 +29,7 @@ from trawlwing.control.settings import ControlSettings
 from trawlwing.control.signals import Latch
 from trawlwing.control.state import Phase, Step, WingCommand
 from trawlwing.control.supervision.depth_alerts import DepthAlerts
+from trawlwing.control.supervision.drift_alerts import DriftAlerts
 from trawlwing.control.supervision.drive import Drive
 from trawlwing.control.supervision.engagement import Engagement, Supervisor
 from trawlwing.control.supervision.engagement_alerts import EngagementAlerts
@@ -54,6 +55,7 @@ class Controller:
         self._board = AlertBoard(settings.silence_s)
         self._input_alerts, self._warp_alerts = InputAlerts(settings), WarpAlerts(self._board)
         self._depth_alerts, self._engagement_alerts = DepthAlerts(settings), EngagementAlerts(self._board)
+        self._drift_alerts = DriftAlerts()
         self._guided_t = -inf
         self._guided_for: tuple[Engagement, ModeOrder | None] | None = None
         self._guided_net = False
@@ -100,6 +102,7 @@ class Controller:
         found = [*conditions, *self._warp_alerts.update(estimate), *self._guidance_conditions]
         explained = {quantity for condition in found for quantity in condition.explains}
         found += self._input_alerts.update(estimate, supervisor.engagement is Engagement.AUTOMATIC, explained)
+        found += self._drift_alerts.update(estimate, found)
         found += self._engagement_alerts.update(estimate, conditions, supervisor.engagement, dropped, drive_trouble)
         unready = (drive_trouble or supervisor.cannot_engage) if self._wing else None
         alerts = self._board.update(t, found)

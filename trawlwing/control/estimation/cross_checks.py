@@ -8,6 +8,7 @@ from collections.abc import Callable
 from math import inf
 
 from trawlwing.control.estimation.estimate import STEADY, Estimate
+from trawlwing.control.estimation.motion import TURNING_RAD
 from trawlwing.control.estimation.winches import ON_DECK_WARP_M
 from trawlwing.control.health.instruments import Instruments
 from trawlwing.control.health.status import NO_OPINION, Expectation, Status
@@ -26,7 +27,6 @@ _SHOOTING_M_S = 4.5 * KNOT_M_S
 
 # Speeds.
 _STRONGEST_CURRENT_M_S, _SPEEDS_AGREE_M_S = 1.5, 0.4
-_TURNING_RAD = 0.05
 _STOPPED_M_S, _MAKING_WAY_M_S = 0.15, 0.8
 
 # Warp counters.
@@ -122,7 +122,7 @@ class CrossChecks:
         current_m_s = -ship.current_m_s if is_log else ship.current_m_s
         believed_m_s, sent_m_s, own_m_s = self._last.values.get(other), self._sent(other), self._sent(own)
         likely_m_s = None if sent_m_s is None else sent_m_s + current_m_s
-        in_a_turn = abs(ship.trail_rad) > _TURNING_RAD  # the current then comes from another side
+        in_a_turn = abs(ship.trail_rad) > TURNING_RAD  # the current then comes from another side
         witness = None if believed_m_s is None or in_a_turn else ship.ground_m_s if is_log else ship.speed_m_s
         if likely_m_s is not None and own_m_s is not None and abs(own_m_s - likely_m_s) < _SPEEDS_AGREE_M_S:
             # They do not fail together.
