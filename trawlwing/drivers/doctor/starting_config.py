@@ -31,8 +31,8 @@ _ROLES = {
 _HEAD = """Trawlwing's configuration, started by `trawlwing doctor`. Paths are relative to this file.
 Run it with `trawlwing run --config FILE`, and check it again with `trawlwing doctor --config FILE`.
 """
-_NO_RIG = """Without a rig file Trawlwing shows and logs the tow, and gives rougher advice. Wing control needs one.
-Describe the gear with `trawlwing rig --write rig.toml`, then take the # off the next line.
+_NO_RIG = """Without a rig file Trawlwing shows and logs the tow, and gives rougher advice. The seabed alert and wing
+control need one. Describe the gear with `trawlwing rig --write rig.toml`, then take the # off the next line.
 rig = "rig.toml"
 """
 _NO_VESSEL = """The door, power and stability monitors need a vessel file.
