@@ -3,8 +3,10 @@
 import json
 import re
 import shutil
+from importlib import import_module
 
 import pytest
+from typer.main import get_command
 
 from tests.daemon.processes import TRAWLWING, Broker, Daemon, Simulator, Subscriber, until
 from tests.decoders.bus import DEPTH, yacht_devices
@@ -49,6 +51,16 @@ def folder(pytestconfig, tmp_path):
 def test_no_command_is_left_out(cli):
     listed = set(re.findall(r"^  (\S+)", cli("--help").stdout, re.MULTILINE))
     assert listed == {command.split()[0] for command, _, _ in ONE_OFF} | IN_OTHER_TESTS
+
+
+@pytest.mark.parametrize("name", sorted({command.split()[0] for command, _, _ in ONE_OFF} | IN_OTHER_TESTS))
+def test_help_names_each_value_plainly_and_not_by_its_python_type(name, capsys):
+    top = get_command(import_module(f"trawlwing.cli.{name.replace('-', '_')}").app)
+    for command in (top, *getattr(top, "commands", {}).values()):
+        command(["--help"], prog_name=name, standalone_mode=False)
+    shown = capsys.readouterr().out
+    assert "--help" in shown
+    assert re.findall(r"<(?:str|int|float|path|list)\b|INTEGER|FLOAT|\bNone\b|[{}]\.\.\.|\[\[", shown) == []
 
 
 @pytest.mark.parametrize(("command", "said", "written"), ONE_OFF, ids=[each[0][:11] for each in ONE_OFF])

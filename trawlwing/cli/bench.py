@@ -27,10 +27,14 @@ class Campaign(StrEnum):
 
 @app.command()
 def bench(
-    campaign: Annotated[Campaign, Argument(help="What to run.")] = Campaign.ALL,
-    tows: Annotated[int, Option(min=1, max=100_000, help="In each campaign. One tow is told in full.")] = 10,
-    seed: Annotated[int, Option(min=0, help="Of the first tow; the others count up from it.")] = 1,
-    scenario: Annotated[str | None, Option(help="A file or a built-in scenario, in place of random tows.")] = None,
+    campaign: Annotated[Campaign, Argument(metavar="CAMPAIGN", help="all, compare, faults or tune.")] = Campaign.ALL,
+    tows: Annotated[
+        int, Option(min=1, max=100_000, metavar="N", help="In each campaign. One tow is told in full.")
+    ] = 10,
+    seed: Annotated[int, Option(min=0, metavar="N", help="Of the first tow; the others count up from it.")] = 1,
+    scenario: Annotated[
+        str | None, Option(metavar="SCENARIO", help="A file or a built-in scenario, in place of random tows.")
+    ] = None,
     no_wings: Annotated[bool, Option("--no-wings", help="Boats with plain doors, worked by a helmsman.")] = False,
     kinds: Annotated[
         list[str] | None, Option("--kind", metavar="KIND", help="Inject only these kinds of fault, or named faults.")
@@ -41,9 +45,11 @@ def bench(
     program: Annotated[
         str | None, Option(metavar="COMMAND", help="Your own controller, which speaks the lockstep protocol.")
     ] = None,
-    timeout: Annotated[float, Option(help="Seconds that your program may take over a reply.")] = 10,
-    jobs: Annotated[int | None, Option(min=1, max=256, help="Tows at once. [all cores]")] = None,
-    plots: Annotated[Path | None, Option(help="A folder for plots, and for one tow's scenario file.")] = None,
+    timeout: Annotated[float, Option(metavar="S", help="Seconds that your program may take over a reply.")] = 10,
+    jobs: Annotated[int | None, Option(min=1, max=256, metavar="N", help="Tows at once. [all cores]")] = None,
+    plots: Annotated[
+        Path | None, Option(metavar="DIR", help="A folder for plots, and for one tow's scenario file.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Score controllers over seeded campaigns of simulated tows.

@@ -18,12 +18,20 @@ app = new_app()
 
 @app.command()
 def calibrate(
-    source: Annotated[Path, Argument(help="A table of hauls (CSV), or the daemon's data folder or tow log.")],
-    rig: Annotated[Path | None, Option(help="The rig to start from. [the logged one, else a typical trawl]")] = None,
-    out: Annotated[Path | None, Option(help="Write the calibrated rig to this new file.")] = None,
-    only: Annotated[str | None, Option(help="Use one vessel of a table, or one rig of a log, by name.")] = None,
-    tow: Annotated[list[int] | None, Option(help="Use this logged tow; repeat for more. [the newest 30]")] = None,
-    speed_kn: Annotated[float | None, Option(help="Take this speed for every haul of a table.")] = None,
+    source: Annotated[
+        Path, Argument(metavar="SOURCE", help="A table of hauls (CSV), or the daemon's data folder or tow log.")
+    ],
+    rig: Annotated[
+        Path | None, Option(metavar="FILE", help="The rig to start from. [the logged one, else a typical trawl]")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the calibrated rig to this new file.")] = None,
+    only: Annotated[
+        str | None, Option(metavar="NAME", help="Use one vessel of a table, or one rig of a log, by name.")
+    ] = None,
+    tow: Annotated[
+        list[int] | None, Option(metavar="N", help="Use this logged tow; repeat for more. [the newest 30]")
+    ] = None,
+    speed_kn: Annotated[float | None, Option(metavar="KN", help="Take this speed for every haul of a table.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit a rig to logged tows or a table of hauls, and judge it on data left out, beside a plain warp ratio."""

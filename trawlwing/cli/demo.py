@@ -15,9 +15,10 @@ app = new_app()
 @app.command()
 def demo(
     port: Annotated[
-        int | None, Option(min=0, max=65535, help="Of the display. By default 8470, or a free one if that is taken.")
+        int | None,
+        Option(min=0, max=65535, metavar="N", help="Of the display. By default 8470, or a free one if that is taken."),
     ] = None,
-    speed: Annotated[float, Option(help="Simulated seconds per second, from 0.1 to 1000.")] = 8.0,
+    speed: Annotated[float, Option(metavar="X", help="Simulated seconds per second, from 0.1 to 1000.")] = 8.0,
     data_dir: Annotated[
         Path | None, Option(metavar="DIR", help="For the tow log. By default trawlwing-demo, beside the usual one.")
     ] = None,

@@ -16,18 +16,24 @@ _log = logging.getLogger(__name__)
 
 @app.command()
 def echo(
-    file: Annotated[Path, Argument(help="A Simrad .raw file (EK80, ES80 or EK60), or Sv as CSV.")],
-    frequency_khz: Annotated[float | None, Option(help="The nearest channel of a .raw file is used. [38]")] = None,
-    channel: Annotated[str | None, Option(help="A channel's number, or a part of its name.")] = None,
-    threshold_db: Annotated[float | None, Option(help="The least Sv of a school. [-50]")] = None,
-    min_thickness_m: Annotated[float | None, Option(help="Thinner marks are ignored. [2]")] = None,
-    blanking_m: Annotated[float | None, Option(help="Ignored below the transducer. [5]")] = None,
-    seabed_threshold_db: Annotated[float | None, Option(help="The least Sv of the seabed. [-25]")] = None,
-    transducer_depth_m: Annotated[float, Option(help="Added to the ranges of a CSV file with a row a ping.")] = 0.0,
+    file: Annotated[Path, Argument(metavar="FILE", help="A Simrad .raw file (EK80, ES80 or EK60), or Sv as CSV.")],
+    frequency_khz: Annotated[
+        float | None, Option(metavar="KHZ", help="The nearest channel of a .raw file is used. [38]")
+    ] = None,
+    channel: Annotated[str | None, Option(metavar="CHANNEL", help="A channel's number, or a part of its name.")] = None,
+    threshold_db: Annotated[float | None, Option(metavar="DB", help="The least Sv of a school. [-50]")] = None,
+    min_thickness_m: Annotated[float | None, Option(metavar="M", help="Thinner marks are ignored. [2]")] = None,
+    blanking_m: Annotated[float | None, Option(metavar="M", help="Ignored below the transducer. [5]")] = None,
+    seabed_threshold_db: Annotated[float | None, Option(metavar="DB", help="The least Sv of the seabed. [-25]")] = None,
+    transducer_depth_m: Annotated[
+        float, Option(metavar="M", help="Added to the ranges of a CSV file with a row a ping.")
+    ] = 0.0,
     as_json: AsJson = False,
-    plot: Annotated[Path | None, Option(help="Save the echogram as .png, .svg or .pdf.")] = None,
-    sv: Annotated[Path | None, Option(help="Save the calibrated Sv as CSV, with no noise removed.")] = None,
-    sv_cell_m: Annotated[float | None, Option(help="Average that CSV into cells of this height.")] = None,
+    plot: Annotated[Path | None, Option(metavar="FILE", help="Save the echogram as .png, .svg or .pdf.")] = None,
+    sv: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the calibrated Sv as CSV, with no noise removed.")
+    ] = None,
+    sv_cell_m: Annotated[float | None, Option(metavar="M", help="Average that CSV into cells of this height.")] = None,
 ) -> None:
     """Find the seabed and the schools in an echogram."""
     options = dict(locals())

@@ -13,7 +13,9 @@ app = new_app()
 
 @app.command()
 def lockstep(
-    rig: Annotated[Path | None, typer.Option(help="Rig file. Without one, the sonde is tracked alone.")] = None,
+    rig: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Rig file. Without one, the sonde is tracked alone.")
+    ] = None,
 ) -> None:
     """Drive the core from another program: one JSON object a line in, and one out. It opens no port and stores nothing.
 

@@ -26,7 +26,7 @@ app = new_app()
 def replay(
     context: typer.Context,
     files: Annotated[
-        list[Path], typer.Argument(metavar="LOG...", help="A data folder or a backup; or recordings, one to a link.")
+        list[Path], typer.Argument(metavar="LOG", help="A data folder or a backup; or recordings, one to a link.")
     ],
     tow: Annotated[int | None, typer.Option(min=1, metavar="N", help="Of our own log: only this tow.")] = None,
     run: Annotated[int | None, typer.Option(min=1, metavar="N", help="Of our own log: only this run.")] = None,

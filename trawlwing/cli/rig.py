@@ -23,7 +23,7 @@ Text = str | None
 @app.command()
 def rig(
     file: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="A rig file to check and print the table of; nothing is written.")
+        Path | None, Argument(metavar="FILE", help="A rig file to check and print the table of; nothing is written.")
     ] = None,
     warp_diameter: Annotated[Text, measure("MM", "The warp's diameter. Needed.")] = None,
     material: Annotated[Text, measure("steel|fibre", "What the warp is made of. Needed.")] = None,

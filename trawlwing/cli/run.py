@@ -20,7 +20,9 @@ app = new_app()
 @app.command()
 def run(
     file: Annotated[Path | None, Option("--config", metavar="FILE", help="The configuration.")] = None,
-    port: Annotated[int | None, Option(min=0, max=65535, help="In place of web.port; 0 takes a free one.")] = None,
+    port: Annotated[
+        int | None, Option(min=0, max=65535, metavar="N", help="In place of web.port; 0 takes a free one.")
+    ] = None,
     data_dir: Annotated[Path | None, Option(metavar="DIR", help="In place of data_dir.")] = None,
     only_check: Annotated[bool, Option("--check", help="Check the files and stop, opening no port.")] = False,
     example: Annotated[bool, Option("--example", help="Print a commented configuration to start from.")] = False,

@@ -13,10 +13,14 @@ app = new_app()
 
 @app.command()
 def simulate(
-    scenario: Annotated[str, Argument(help="A scenario file, or the name of a built-in one.")] = "demo",
-    folder: Annotated[Path, Option("--dir", help="For the ptys and the daemon's config.toml.")] = Path("simulation"),
-    speed: Annotated[float, Option(help="Simulated seconds per second, from 0.1 to 1000.")] = 1.0,
-    seed: Annotated[int | None, Option(min=0, help="In place of the scenario's.")] = None,
+    scenario: Annotated[
+        str, Argument(metavar="SCENARIO", help="A scenario file, or the name of a built-in one.")
+    ] = "demo",
+    folder: Annotated[Path, Option("--dir", metavar="DIR", help="For the ptys and the daemon's config.toml.")] = Path(
+        "simulation"
+    ),
+    speed: Annotated[float, Option(metavar="X", help="Simulated seconds per second, from 0.1 to 1000.")] = 1.0,
+    seed: Annotated[int | None, Option(min=0, metavar="N", help="In place of the scenario's.")] = None,
     tcp: Annotated[bool, Option("--tcp", help="Serve on free loopback ports in place of ptys.")] = False,
     port: Annotated[
         list[str] | None,
@@ -26,8 +30,8 @@ def simulate(
         list[str] | None, Option(metavar="DEVICE=PORT", help="Use the real device on this port in its place.")
     ] = None,
     without: Annotated[list[str] | None, Option(metavar="DEVICE", help="Leave a device out.")] = None,
-    baud: Annotated[int, Option(min=300, max=4_000_000, help="Of every serial port.")] = 38400,
-    control_port: Annotated[int, Option(min=0, max=65535, help="On 127.0.0.1; 0 takes a free one.")] = 0,
+    baud: Annotated[int, Option(min=300, max=4_000_000, metavar="N", help="Of every serial port.")] = 38400,
+    control_port: Annotated[int, Option(min=0, max=65535, metavar="N", help="On 127.0.0.1; 0 takes a free one.")] = 0,
     stepped: Annotated[bool, Option("--stepped", help="Time passes only when the control port asks.")] = False,
     show_list: Annotated[bool, Option("--list", help="List the scenarios, devices and faults.")] = False,
 ) -> None:

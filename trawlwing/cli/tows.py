@@ -96,9 +96,7 @@ def show(
 
 @app.command("import")
 def import_recordings(
-    places: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Recordings of one vessel, or folders of them.")
-    ],
+    places: Annotated[list[Path], typer.Argument(metavar="FILE", help="Recordings of one vessel, or folders of them.")],
     rig: RigFile = None,
     vessel: Annotated[str | None, typer.Option(metavar="NAME", help="The vessel's name. [the configuration's]")] = None,
     date: Date = None,
@@ -130,9 +128,7 @@ def import_recordings(
 def export(
     named: Annotated[
         list[str] | None,
-        typer.Argument(
-            metavar="[TOW]...", help="Numbers, ranges such as 3-9, last, or all. [last, or all in the dates]"
-        ),
+        typer.Argument(metavar="TOW", help="Numbers, ranges such as 3-9, last, or all. [last, or all in the dates]"),
     ] = None,
     since: Since = None,
     until: Until = None,
