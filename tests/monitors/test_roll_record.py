@@ -22,6 +22,8 @@ STEPS_S = [0, 1, 2, 3, 43_203]
         ("Date/Time", "%m/%d/%Y %I:%M:%S %p"),
         ("time", "%d-%b-%Y %H:%M:%S"),
         ("time", "%H:%M:%S"),
+        ("time", "%H:%M:%S+09:00"),
+        ("time", "%H:%M:%S-05:00"),
         ("Date,Time", "%d/%m/%Y,%H:%M:%S"),
     ],
 )
@@ -29,6 +31,12 @@ def test_only_the_steps_of_the_times_matter(tmp_path, heading, form):
     moments = (datetime(2026, 3, 4, 23, 59, 58) + timedelta(seconds=step_s) for step_s in STEPS_S)
     (tmp_path / "roll.csv").write_text("\n".join([f"{heading},roll", *(f"{each:{form}},1.5" for each in moments)]))
     assert read_motions(tmp_path / "roll.csv")[0].t.tolist() == STEPS_S
+
+
+def test_a_midnight_between_two_rows_with_dates_is_counted_once(tmp_path):
+    rows = ["2026-03-04,23:59:58,1", ",23:59:59,1", ",00:00:00,1", "2026-03-05,00:00:01,1", ",00:00:02,1"]
+    (tmp_path / "roll.csv").write_text("\n".join(["date,time,roll", *rows]))
+    assert read_motions(tmp_path / "roll.csv")[0].t.tolist() == [0, 1, 2, 3, 4]
 
 
 @pytest.mark.parametrize(

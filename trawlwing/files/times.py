@@ -3,6 +3,7 @@
 import re
 from array import array
 from itertools import pairwise
+from math import inf
 from typing import NamedTuple
 
 from trawlwing.files.dates import DAY_S, DateOrder, Midnights, midnights_of
@@ -22,6 +23,7 @@ _MOST_DATES = 10_000
 class _Day(NamedTuple):
     first: int  # the index of its first row
     midnights: Midnights
+    midnights_passed: int = 0  # before that row, and so already counted in its seconds
 
 
 class Times:
@@ -33,6 +35,7 @@ class Times:
         self._days: list[_Day] = []
         self._date = ""
         self._midnights_passed = 0  # by times of day that have no date
+        self._last_into_day_s = -inf  # in UTC, so a zone can put it under 0 or over a day
 
     def add(self, row: Row) -> None:
         table = self._table
@@ -48,8 +51,9 @@ class Times:
         seconds = _into_day_s(found)
         if date := found["date"] or table.text(row, "date"):
             self._note_date(row, date)
-        elif self._seconds and self._seconds[-1] % DAY_S - seconds > DAY_S / 2:
+        elif self._last_into_day_s - seconds > DAY_S / 2:
             self._midnights_passed += 1
+        self._last_into_day_s = seconds
         self._seconds.append(seconds + self._midnights_passed * DAY_S)
 
     def seconds(self) -> "array[float]":
@@ -60,7 +64,8 @@ class Times:
             raise self._table.error(self._table.header, "the dates mix the orders of day and month. Write them alike")
         order = min(orders, key=lambda each: sum(abs(b.midnights[each] - a.midnights[each]) for a, b in pairwise(days)))
         for day, following in pairwise([*days, _Day(len(self._seconds), {})]):
-            if later_s := day.midnights[order] - days[0].midnights[order]:
+            counted_s = (day.midnights_passed - days[0].midnights_passed) * DAY_S
+            if later_s := day.midnights[order] - days[0].midnights[order] - counted_s:
                 for index in range(day.first, following.first):
                     self._seconds[index] += later_s
         return self._seconds
@@ -71,7 +76,7 @@ class Times:
             if not midnights or len(self._days) >= _MOST_DATES:
                 problem = f"is one of over {_MOST_DATES:,} dates" if midnights else "is not a date"
                 raise self._table.error(row, f"{date[:40]!r} {problem}")
-            self._days.append(_Day(len(self._seconds), midnights))
+            self._days.append(_Day(len(self._seconds), midnights, self._midnights_passed))
 
 
 def _into_day_s(found: re.Match[str]) -> float:
