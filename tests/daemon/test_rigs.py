@@ -11,10 +11,12 @@ from tests.links.ports import free_port
 from tests.waiting import background, until
 from trawlwing.daemon.config import load_config
 from trawlwing.daemon.rig_change import refusal
+from trawlwing.daemon.rigs import load_rigs, save_choice
 from trawlwing.daemon.service import running
 from trawlwing.errors import InputError
 from trawlwing.simulator.scenario import Scenario, load_scenario
 from trawlwing.simulator.trawler import Trawler
+from trawlwing.towlog.learned import learned_path
 from trawlwing.towlog.logbook import Logbook
 from trawlwing.towlog.replay import OwnLog, setup_of
 
@@ -134,6 +136,17 @@ def test_the_single_key_is_the_first_of_the_list_or_stands_alone(tmp_path):
     (tmp_path / "data/chosen-rig").write_text("herring.toml\r\n", encoding="utf-16")
     assert configure(tmp_path).setup().rig.name == "Big herring"
     assert configure(tmp_path, 'rig = "sprat.toml"').setup().rig.net.mouth_height_m == 20
+
+
+def test_learned_reset_acts_on_the_rig_that_was_chosen_in_the_data_folder_that_it_is_given(tmp_path, cli):
+    config, service = configure(tmp_path), tmp_path / "service"
+    files = {name: learned_path(service, rig) for name, rig in load_rigs(config.rigs).items()}
+    (service / "learned").mkdir(parents=True)
+    for file in files.values():
+        file.touch()
+    save_choice(service, "sprat.toml")
+    assert cli("learned", "reset", "--config", tmp_path / "boat.toml", "--data-dir", service).returncode == 0
+    assert [name for name, file in files.items() if file.exists()] == ["herring.toml"]
 
 
 @pytest.mark.parametrize(

@@ -54,7 +54,7 @@ def _locate(config: Path | None, rig: Path | None, data_dir: Path | None) -> tup
     from trawlwing.towlog.place import default_data_dir
 
     if config:
-        settings = load_config(config)
+        settings = load_config(config).overridden(None, data_dir)  # the data folder says which rig is in use
         rig, data_dir = rig or settings.rig, data_dir or settings.data_dir
     if rig is None:
         raise InputError("give --rig, or --config with a configuration that names a rig")
