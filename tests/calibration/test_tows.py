@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.calibration.rigs import RIG, TRUTH
-from tests.towlog.bridge import ON_DECK, Bridge, simulate
+from tests.towlog.bridge import NOON_S, ON_DECK, Bridge, simulate
 from trawlwing.calibration.outcome import calibrate
 from trawlwing.calibration.stretches import read_tows, steady_stretches
 from trawlwing.control.physics.balance import steady_state
@@ -64,6 +64,15 @@ def test_logged_tows_calibrate_their_own_rig_with_whole_tows_left_out(tmp_path, 
     assert errors_m["calibrated"] < 2 < 10 < errors_m["warp_ratio"]
     (few,) = read_tows(bridge.book, [1, 2])
     assert (few.unit, len(few.sets), len(few.notes)) == ("steady stretches", 4, 1)
+
+
+def test_the_newest_tows_are_the_newest_by_date_although_older_ones_were_added_after_them(tmp_path, monkeypatch):
+    monkeypatch.setattr("trawlwing.calibration.stretches.NEWEST_TOWS", 1)
+    for utc_s, warp_m in ((NOON_S, 400), (NOON_S - 365 * 86_400, 250)):
+        with Bridge(tmp_path, utc_s, Setup(rig=RIG)) as bridge:
+            bridge.run(72, step_s=5, **state(warp_m)).run(61, **ON_DECK)
+    (evidence,) = read_tows(bridge.book)
+    assert [seen.warp_m for seen in evidence.observations] == [400]
 
 
 def test_the_simulators_extra_drag_is_found_from_its_log(tmp_path):

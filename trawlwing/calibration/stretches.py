@@ -25,7 +25,8 @@ State = Mapping[str, Any]
 
 def read_tows(book: Logbook, numbers: Sequence[int] = ()) -> list[Evidence]:
     """One for each name of rig; from the newest tows, unless numbers are given."""
-    tows = [book.tow(number) for number in sorted(set(numbers))] or book.tows(NEWEST_TOWS)[::-1]
+    days = book.dates()  # imported tows can be older than those with lower numbers
+    tows = [book.tow(number) for number in sorted(set(numbers)) or sorted(days, key=days.__getitem__)[-NEWEST_TOWS:]]
     if not tows:
         raise InputError(f"{book.path} has no tow yet")
     rigs: dict[str, Evidence] = {}
