@@ -24,12 +24,12 @@ def autostart() -> None:
 @app.command()
 def on(config: Annotated[Path, typer.Option(metavar="FILE", help="The configuration.")]) -> None:
     """Start now, and at each sign-in of this user. A daemon that autostart runs already is stopped first."""
-    from trawlwing.cli.run import checked
+    from trawlwing.daemon.config import load_for_running
     from trawlwing.daemon.watcher import ENDED, READY
     from trawlwing.files.atomic import write_atomically
 
     entry = startup()
-    checked(config)
+    load_for_running(config)
     _stop(entry)
     _choice().parent.mkdir(parents=True, exist_ok=True)
     write_atomically(_choice(), str(config.absolute()))

@@ -82,7 +82,7 @@ def replay(
         print(text, file=sys.stderr if states else sys.stdout, flush=True)
 
     if display:
-        from trawlwing.cli.replay_display import show
+        from trawlwing.daemon.replay_display import show
 
         show(playback, ticks, speed or 1.0, web, conclude)
     else:

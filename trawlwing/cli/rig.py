@@ -86,6 +86,6 @@ def rig(
 
 
 def _show(gear: "Rig", fathoms: bool, as_json: bool) -> None:
-    from trawlwing.cli.rig_setup import warp_table
+    from trawlwing.calculators import warp_table
 
     print(json.dumps(warp_table.as_record(gear), indent=2) if as_json else warp_table.as_text(gear, fathoms))

@@ -3,16 +3,12 @@
 import os
 import signal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from trawlwing.cli.common import new_app
 from trawlwing.errors import InputError
-
-if TYPE_CHECKING:
-    from trawlwing.core import Setup
-    from trawlwing.daemon.config import Config
 
 app = new_app()
 
@@ -34,7 +30,9 @@ def run(
     if file is None:
         raise InputError("give --config FILE. To start one: trawlwing run --example > trawlwing.toml")
     exit_quietly_on_signals()
-    config, setup = checked(file, port, data_dir)
+    from trawlwing.daemon.config import load_for_running
+
+    config, setup = load_for_running(file, port, data_dir)
     if only_check:
         print(f"{file} is sound. Links: {', '.join(config.links)}. Data folder: {config.data_dir}")
         return
@@ -53,28 +51,6 @@ def run(
                 await daemon.run_until(stop.wait())
 
     run_process(serve)
-
-
-def checked(file: Path, port: int | None = None, data_dir: Path | None = None) -> "tuple[Config, Setup]":
-    """Reads the configuration and every file that it names."""
-    from trawlwing.daemon.config import load_config
-
-    config = load_config(file).overridden(port, data_dir)
-    if not config.links:
-        raise InputError(f'{file}: links: there is nothing to listen to. Add a [links.NAME] table with port = "..."')
-    if os.path.isfile(config.data_dir):  # noqa: PTH113 (Path.is_file raises on a closed folder)
-        raise InputError(f"the data folder {config.data_dir} is a file. Name a folder as data_dir or --data-dir")
-    try:
-        setup = config.setup()
-        if config.mqtt:
-            config.mqtt.read_password()
-            config.mqtt.tls_context()
-        for link in config.links.values():
-            link.read_token()
-            link.tls_context()
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    return config, setup
 
 
 def exit_quietly_on_signals() -> None:

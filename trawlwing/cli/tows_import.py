@@ -1,9 +1,9 @@
-"""The work of `trawlwing tows import`."""
+"""What `trawlwing tows import` shows as it works: progress, each tow, and what it left out."""
 
 import json
 import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from trawlwing.cli.progress import progress_bar
@@ -12,15 +12,14 @@ from trawlwing.core import Setup
 from trawlwing.drivers.stretches import Stretch, Surveyor
 from trawlwing.errors import InputError
 from trawlwing.towlog.config import LogConfig
-from trawlwing.towlog.database import is_database
-from trawlwing.towlog.importer import import_tows
+from trawlwing.towlog.importer import files_to_import, import_tows
 from trawlwing.towlog.logbook import Logbook
 from trawlwing.towlog.output.figures import Wording
 
 
 def survey(places: Sequence[Path], surveyor: Surveyor, setup: Setup) -> tuple[list[Stretch], list[dict[str, str]]]:
     """What can be imported, and each file that cannot, with the reason. One bad file does not stop a season."""
-    files = list({file.resolve(): file for place in places for file in _files_in(place)}.values())
+    files = files_to_import(places)
     stretches, skipped = list[Stretch](), list[dict[str, str]]()
     with progress_bar("Reading", len(files)) as advance:
         for file in files:
@@ -60,23 +59,10 @@ def add_to(
 
 
 def warn_of_pruning(book: Logbook, caps: LogConfig) -> None:
-    with book.reading() as db:
-        used = dict(map(tuple, db.execute("SELECT name, bytes FROM usage")))
+    used = book.stored_bytes()
     for key, table in (("max_raw_mb", "lines"), ("max_states_mb", "states")):
         if used[table] > getattr(caps, key) * 1e6:
             print(f"The log is over its [log] {key}: a daemon will prune the imported {table} first.", file=sys.stderr)
-
-
-def _files_in(place: Path) -> Iterator[Path]:
-    if not place.exists():
-        raise InputError(f"cannot read {place}: no such file or directory")
-    if not place.is_dir():
-        yield place
-        return
-    for path in sorted(place.rglob("*")):
-        hidden = any(part.startswith(".") for part in path.relative_to(place).parts)
-        if path.is_file() and not hidden and not is_database(path):
-            yield path
 
 
 def _dated(file: Path, surveyor: Surveyor, setup: Setup) -> list[Stretch]:

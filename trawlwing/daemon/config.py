@@ -1,5 +1,6 @@
 """The daemon's configuration file."""
 
+import os
 import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
@@ -126,6 +127,26 @@ def load_config(path: Path) -> Config:
     links = {name: link.relative_to(folder) for name, link in config.links.items()}
     changes = {"links": links, "mqtt": config.mqtt and anchored(config.mqtt, folder), "rigs": _listed(config, path)}
     return config.model_copy(update=changes).with_chosen_rig()
+
+
+def load_for_running(file: Path, port: int | None = None, data_dir: Path | None = None) -> "tuple[Config, Setup]":
+    """Reads the configuration and every file that it names."""
+    config = load_config(file).overridden(port, data_dir)
+    if not config.links:
+        raise InputError(f'{file}: links: there is nothing to listen to. Add a [links.NAME] table with port = "..."')
+    if os.path.isfile(config.data_dir):  # noqa: PTH113 (Path.is_file raises on a closed folder)
+        raise InputError(f"the data folder {config.data_dir} is a file. Name a folder as data_dir or --data-dir")
+    try:
+        setup = config.setup()
+        if config.mqtt:
+            config.mqtt.read_password()
+            config.mqtt.tls_context()
+        for link in config.links.values():
+            link.read_token()
+            link.tls_context()
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    return config, setup
 
 
 def _listed(config: Config, path: Path) -> tuple[Path, ...]:

@@ -9,15 +9,17 @@ import json
 import sqlite3
 import uuid
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from trawlwing.core import Setup
 from trawlwing.drivers.stretches import Period, Stretch, kind_of, periods
+from trawlwing.errors import InputError
 from trawlwing.towlog.blocks import Row, Table, packed, read_blocks, to_json
-from trawlwing.towlog.database import utc_seconds, utc_text
+from trawlwing.towlog.database import is_database, utc_seconds, utc_text
 from trawlwing.towlog.disproof import LONGEST_DISPROOF_S
 from trawlwing.towlog.foreign import Transcript, files_text, play
 from trawlwing.towlog.logbook import ALERTS_OF_SPAN, ORDERS_OF_SPAN, Logbook
@@ -38,6 +40,23 @@ Outcome = Literal["added", "completed", "already there"]
 class Imported(NamedTuple):
     number: int
     outcome: Outcome
+
+
+def files_to_import(places: Iterable[Path]) -> list[Path]:
+    """The files named and those in the folders named, each once. Hidden files and databases in a folder are skipped."""
+    return list({file.resolve(): file for place in places for file in _files_in(place)}.values())
+
+
+def _files_in(place: Path) -> Iterator[Path]:
+    if not place.exists():
+        raise InputError(f"cannot read {place}: no such file or directory")
+    if not place.is_dir():
+        yield place
+        return
+    for path in sorted(place.rglob("*")):
+        hidden = any(part.startswith(".") for part in path.relative_to(place).parts)
+        if path.is_file() and not hidden and not is_database(path):
+            yield path
 
 
 def import_tows(

@@ -111,6 +111,11 @@ class Logbook:
         with self.reading() as db:
             return [dict(row) for row in db.execute(query, ticks)]
 
+    def stored_bytes(self) -> dict[str, int]:
+        """What the caps of the `[log]` table are compared with."""
+        with self.reading() as db:
+            return dict(map(tuple, db.execute("SELECT name, bytes FROM usage")))
+
     def add_note(self, number: int, text: str, origin: str) -> None:
         """It is on disk when this returns."""
         text = _checked_text("a note", text, MAX_NOTE_CHARACTERS)

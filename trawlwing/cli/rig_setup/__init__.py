@@ -1,1 +1,1 @@
-"""The parts of `trawlwing rig`: its questions, the file that it writes and the warp table."""
+"""The parts of `trawlwing rig`: its questions, the interview that asks them, and the file that it writes."""
