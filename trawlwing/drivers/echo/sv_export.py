@@ -3,7 +3,6 @@
 import logging
 import math
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -13,8 +12,7 @@ import numpy as np
 from trawlwing.drivers.echo.ping import Ping, Samples
 from trawlwing.drivers.echo.sv_table import MAX_TABLE_BYTES
 from trawlwing.errors import InputError
-from trawlwing.files.atomic import draft_beside
-from trawlwing.system.disk import replace
+from trawlwing.files.atomic import write_atomically
 
 MAX_COLUMNS = 1_000_000
 _LEAST_COLUMNS = 3  # that the reader takes for a row of ranges
@@ -30,25 +28,21 @@ class _Grid(NamedTuple):
 
 def write_sv_table(path: Path, pings: Iterable[Ping], cell_m: float | None = None) -> None:
     """A row at a time, so that a recording of any size fits in memory. A failure leaves any older file as it was."""
-    is_stream = path.exists() and not path.is_file()  # a pipe or a device must not be renamed over
-    draft = path if is_stream else draft_beside(path.resolve())
-    try:
-        with draft.open("w", encoding="ascii", newline="") as file:
-            written = sum(map(file.write, _lines(pings, cell_m)))
-        if not is_stream:
-            replace(draft, path.resolve())
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {(error.strerror or str(error)).lower()}") from None
-    finally:
-        if not is_stream:
-            with suppress(OSError):
-                draft.unlink()
+    written = 0
+
+    def counted() -> Iterator[bytes]:
+        nonlocal written
+        for line in _lines(pings, cell_m):
+            written += len(line)
+            yield line.encode()
+
+    write_atomically(path, counted())
     if written > MAX_TABLE_BYTES:
         most_mb = MAX_TABLE_BYTES / 1e6
         _log.warning("%s is over the %g MB that echo reads back. --sv-cell-m 0.5 makes it smaller.", path, most_mb)
 
 
-def _lines(pings: Iterable[Ping], cell_m: float | None = None) -> Iterator[str]:
+def _lines(pings: Iterable[Ping], cell_m: float | None) -> Iterator[str]:
     """Goes through the pings twice, since the heading must reach as far as the longest of them."""
     count, grid = _grid(pings, cell_m)
     yield _line("t_s", "%.5f", grid.first_m + grid.step_m * np.arange(grid.columns, dtype=float))
