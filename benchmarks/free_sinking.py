@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
+from tests.decoders.recorded import read_recording
 from trawlwing.control.rig import Rig
 from trawlwing.core import Core, Setup
-from trawlwing.drivers.recordings import read_recording
 
 RIG = {
     "warp": {"diameter_mm": 25, "material": "steel"},

@@ -7,12 +7,12 @@ import pytest
 
 from tests.control.bridge import Bridge
 from tests.control.rigs import RIG
+from tests.decoders.recorded import read_recording
 from trawlwing import load_rig
 from trawlwing.control.controller import Controller
 from trawlwing.control.readings import Quantity, Reading
 from trawlwing.control.settings import ControlSettings
 from trawlwing.drivers.intake import Intake
-from trawlwing.drivers.recordings import read_recording
 
 with_and_without_a_rig = pytest.mark.parametrize("rig", [RIG, None], ids=["rig", "no rig"])
 

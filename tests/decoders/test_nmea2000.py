@@ -10,13 +10,13 @@ from tests.decoders import bus
 from tests.decoders.bus import DEPTH, MESSAGES, PLACE, SPARE, TEXT_FORMS, actisense, engine, fix, yacht_devices
 from tests.decoders.invariants import check_gateway
 from tests.decoders.matching import near
+from tests.decoders.recorded import read_recording
 from tests.decoders.samples import by_quantity
 from trawlwing.drivers.decoder import Decoder
 from trawlwing.drivers.dialect import Dialect
 from trawlwing.drivers.log_file import read_log
 from trawlwing.drivers.nmea2000.actisense import AnyFramer
 from trawlwing.drivers.nmea2000.messages import PGNS
-from trawlwing.drivers.recordings import read_recording
 
 CAPTURE = actisense(128267, DEPTH, timer_ms=27) + actisense(128267, DEPTH, timer_ms=2527)  # 27 is ESC
 

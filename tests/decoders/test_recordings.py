@@ -2,6 +2,7 @@ import bz2
 import gzip
 import json
 import lzma
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from itertools import islice
 
@@ -10,9 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.decoders.invariants import check_log
+from tests.decoders.recorded import read_recording
 from tests.decoders.samples import wire
 from trawlwing.drivers.log_file import read_log
-from trawlwing.drivers.recordings import read_recording
+from trawlwing.drivers.stretches import Surveyor
 from trawlwing.errors import InputError
 
 DEPTH = wire("$SDDPT,214.5,0.0*").decode()
@@ -106,7 +108,9 @@ def test_lines_are_not_spread_across_a_silence(log):
 
 
 def test_a_log_without_any_clock_says_what_it_assumes(log, caplog):
-    assert times(log([DEPTH, "$HEHDT,1,T"] * 3)) == [0, 0.5, 1, 1.5, 2, 2.5]
+    with closing(Surveyor()) as surveyor:
+        (stretch,) = surveyor.survey(log([DEPTH, "$HEHDT,1,T"] * 3))
+        assert [t for t, _ in stretch.read()] == [0, 0.5, 1, 1.5, 2, 2.5]
     assert "once a second" in caplog.text
 
 

@@ -7,11 +7,11 @@ import pynmea2
 import pytest
 
 from tests.decoders.matching import near
+from tests.decoders.recorded import read_recording
 from tests.decoders.samples import KG, KN, LB, TONNE, by_quantity
 from trawlwing.drivers.clocks import read_clock
 from trawlwing.drivers.decoder import Decoder
 from trawlwing.drivers.log_file import read_log
-from trawlwing.drivers.recordings import read_recording
 
 PORT_M, STARBOARD_M = "warp_length_port_m", "warp_length_starboard_m"
 PORT_N, STARBOARD_N = "warp_tension_port_n", "warp_tension_starboard_n"

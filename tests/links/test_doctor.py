@@ -10,6 +10,7 @@ import pytest
 from rich.console import Console
 
 from tests.decoders.bus import DEPTH, actisense, ikonvert
+from tests.decoders.recorded import read_recording
 from tests.links.plant import Plant, serving, wing_maps
 from tests.links.ports import Adapter, gateway
 from tests.waiting import background, until
@@ -22,7 +23,6 @@ from trawlwing.drivers.doctor.starting_config import stable_name
 from trawlwing.drivers.doctor.survey import Survey
 from trawlwing.drivers.links.config import LinkConfig
 from trawlwing.drivers.nmea import sentence
-from trawlwing.drivers.recordings import read_recording
 from trawlwing.drivers.tags import tagged
 
 

@@ -14,13 +14,13 @@ import pytest
 from playwright.async_api import async_playwright
 from typer.testing import CliRunner
 
+from tests.decoders.recorded import read_recording
 from tests.towlog.bridge import ON_DECK, TOWING, Bridge, sql
 from trawlwing.catalogue import entries
 from trawlwing.cli.tows import app
 from trawlwing.control.alerts import Alert, AlertState, Priority
 from trawlwing.control.messages import Message
 from trawlwing.control.orders import ModeOrder
-from trawlwing.drivers.recordings import read_recording
 from trawlwing.errors import InputError
 from trawlwing.monitors.report import DoorReport, PowerReport, Report, StabilityReport, lacks
 from trawlwing.towlog.jobs import Exporter

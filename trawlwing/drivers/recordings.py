@@ -1,19 +1,14 @@
 """Another program's log as timed lines, for replay: by the logger's time, or else by a clock inside the sentences."""
 
-import logging
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from itertools import islice, pairwise
-from pathlib import Path
 from statistics import median
 
 from trawlwing.drivers.clocks import read_clock
-from trawlwing.drivers.lines import RawLine
-from trawlwing.drivers.log_file import LogLine, read_log
+from trawlwing.drivers.log_file import LogLine
 from trawlwing.files.dates import DAY_S
-
-_log = logging.getLogger(__name__)
 
 _BLOCK_LINES = 2000
 _JITTER_S = 10.0  # a clock that goes back by less is only out of order; by more, it has been set
@@ -24,12 +19,6 @@ NO_TIMES = "it has no times, so its commonest sentence is taken to come once a s
 _LOGGER = b"logger"
 
 _Marks = list[tuple[int, float]]  # a line's index in its block, and seconds
-
-
-def read_recording(path: Path) -> Iterator[RawLine]:
-    """t starts at 0 and never falls. The link is named after the file."""
-    timed = timed_lines(read_log(path), lambda: _log.warning("%s: %s.", path, NO_TIMES))
-    return (RawLine(t, path.stem, line.data) for t, line in timed)
 
 
 def timed_lines(
