@@ -21,6 +21,7 @@ METHODS = {
     "warp_line": "a straight line",
 }
 
+_TENSION_MISMATCH = 0.15  # a larger share between measured and predicted tension suggests a wrong unit or rig
 # Where a fit starts when there is no rig file. Depths depend on the ratios of the forces, and hardly on their size.
 TYPICAL_RIG = Rig(
     warp=Warp(diameter_mm=24, weight_in_water_kg_per_m=2.0),
@@ -48,8 +49,8 @@ class Outcome:
 
     @property
     def warnings(self) -> list[str]:
-        found = [f"{key} moved further than is likely." for key in self.fit.strained]
-        if self.fit.tension_ratio and abs(self.fit.tension_ratio - 1) > 0.15:
+        found = [f"{key} moved further than is likely." for key in self.fit.unlikely]
+        if self.fit.tension_ratio and abs(self.fit.tension_ratio - 1) > _TENSION_MISMATCH:
             found.append(f"The measured tensions are {self.fit.tension_ratio:.2g} times what the depths imply.")
         return found and [*found, "Check the speeds, the units and the rig file."]
 

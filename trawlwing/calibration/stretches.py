@@ -19,6 +19,12 @@ _MOST_STRETCHES = 12  # of one tow
 _STRETCH_MINUTES = 5  # longer than the gear's time constant, so that its mean state is a balance
 _LEAST_CLEARANCE_M = 2.0
 _LEAST_DEPTH_M = 5.0
+_LEAST_FLYING_SHARE = 0.8  # of a minute's ticks, so that a few lost pulses do not break a stretch
+# The most by which the minutes of a steady stretch differ. Shares are of the greatest value.
+_STEADY_WARP_SHARE = 0.02
+_STEADY_SPEED_SHARE = 0.1
+_STEADY_DEPTH_M, _STEADY_DEPTH_SHARE = 4.0, 0.03  # whichever is more
+_STEADY_ANGLE_DEG = 10.0
 
 State = Mapping[str, Any]
 
@@ -75,7 +81,7 @@ def _noting_speed_sources(states: Iterable[State], sources: set[str]) -> Iterato
 def _minute(ticks: Sequence[Observation | None]) -> Observation | None:
     """The depth is the sonde's own, where it was believed: the estimate leans on the rig that is being judged."""
     flying = [observation for observation in ticks if observation]
-    if len(flying) < 0.8 * len(ticks):
+    if len(flying) < _LEAST_FLYING_SHARE * len(ticks):
         return None
     return _mean(flying)._replace(sonde_depth_m=median(observation.sonde_depth_m for observation in flying))
 
@@ -103,10 +109,10 @@ def _both_sides(state: State, key: str) -> float | None:
 def _is_steady(minutes: Sequence[Observation]) -> bool:
     warps_m, speeds_m_s, depths_m, angles_deg, _ = zip(*minutes, strict=True)
     return bool(
-        max(warps_m) - min(warps_m) <= 0.02 * max(warps_m)
-        and max(speeds_m_s) - min(speeds_m_s) <= 0.1 * max(speeds_m_s)
-        and max(depths_m) - min(depths_m) <= max(4.0, 0.03 * max(depths_m))
-        and max(angles_deg) - min(angles_deg) <= 10
+        max(warps_m) - min(warps_m) <= _STEADY_WARP_SHARE * max(warps_m)
+        and max(speeds_m_s) - min(speeds_m_s) <= _STEADY_SPEED_SHARE * max(speeds_m_s)
+        and max(depths_m) - min(depths_m) <= max(_STEADY_DEPTH_M, _STEADY_DEPTH_SHARE * max(depths_m))
+        and max(angles_deg) - min(angles_deg) <= _STEADY_ANGLE_DEG
     )
 
 

@@ -14,6 +14,7 @@ from trawlwing.control.rig import Rig
 FEWEST_SETS = 4
 _MOST_FOLDS = 10
 _MANY_OBSERVATIONS = 500
+_LEAST_WARP_RATIO = 1.1  # of the longest warp to the shortest, for a slope to be fitted
 
 Predictor = Callable[[Observation], float]
 
@@ -32,7 +33,7 @@ def warp_ratio(observations: Sequence[Observation]) -> float:
 def warp_line(observations: Sequence[Observation]) -> tuple[float, float]:
     """Slope and offset. Warps of nearly one length give no slope, and the ratio's is taken."""
     warps_m, depths_m = [seen.warp_m for seen in observations], [seen.sonde_depth_m for seen in observations]
-    if max(warps_m) < 1.1 * min(warps_m):
+    if max(warps_m) < _LEAST_WARP_RATIO * min(warps_m):
         return warp_ratio(observations), 0.0
     slope, offset_m = np.polyfit(warps_m, depths_m, 1)
     return float(slope), float(offset_m)
@@ -54,8 +55,8 @@ def cross_validate(
         kept = [seen for index, members in enumerate(ordered) if index % folds != fold for seen in members]
         for method, predict in _methods(rig, kept, whole).items():
             for members in ordered[fold::folds]:
-                misses_m = [predict(seen) - seen.sonde_depth_m for seen in members]
-                squares.setdefault(method, []).append(float(np.square(misses_m).mean()))
+                residuals_m = [predict(seen) - seen.sonde_depth_m for seen in members]
+                squares.setdefault(method, []).append(float(np.square(residuals_m).mean()))
         after_fold()
     errors_m = {method: float(np.sqrt(np.mean(values))) for method, values in squares.items()}
     rival = min("warp_ratio", "warp_line", key=errors_m.__getitem__)
