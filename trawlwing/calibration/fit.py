@@ -120,12 +120,8 @@ def _solve(
 ) -> _Solution:
     @lru_cache(maxsize=2 * len(parameters) + 2)  # each round starts where the last one ended
     def errors(*moves: float) -> tuple[Vector, Vector]:
-        return _errors(
-            _with(
-                rig, {parameter.key: parameter.value_at(by) for parameter, by in zip(parameters, moves, strict=True)}
-            ),
-            observations,
-        )
+        values = {parameter.key: parameter.value_at(by) for parameter, by in zip(parameters, moves, strict=True)}
+        return _errors(_with(rig, values), observations)
 
     def residuals(sigmas: Vector, depth_noise_m: float, tension_noise: float) -> Vector:
         depths_m, tensions = errors(*sigmas.tolist())

@@ -12,7 +12,7 @@ from trawlwing.errors import InputError
 from trawlwing.system.startup import Startup, startup
 
 app = new_app()
-_PATIENCE_S = 120.0  # a first start on an old PC, with a virus scanner reading every module
+_TIMEOUT_S = 120.0  # a first start on an old PC, with a virus scanner reading every module
 _LAST_LINES = 10
 
 
@@ -92,7 +92,7 @@ def _stop(entry: Startup) -> None:
 
 
 def _wait(done: Callable[[], bool]) -> bool:
-    deadline = time.monotonic() + _PATIENCE_S
+    deadline = time.monotonic() + _TIMEOUT_S
     while not (is_done := done()) and time.monotonic() < deadline:
         time.sleep(0.2)
     return is_done

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 app = new_app()
 MAX_PORTS = 32
-_GIVE_UP_S = 2.0
+_GIVE_UP_S = 2.0  # if no port has opened by then, the rest of --seconds is not waited out
 _NO_RIG = "rig file"
 _NEXT_STEP = "Next, describe the gear: trawlwing rig --write rig.toml"
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 app = new_app()
 _DEFAULT_REACH_DEG = 10.0
 _LEAST_SPAN_DEG = 6.0
-_PATIENCE_S = 5.0
+_FIRST_STATUS_TIMEOUT_S = 5.0
 _ROWS = (
     ("Direction", "direction", "{}"),
     ("Lowest", "lowest_deg", "{:+z.1f}°"),
@@ -99,7 +99,7 @@ async def _run(test: "WingTest", session: "Session", question: str | None) -> st
     on_stop_in_loop(task.cancel, hang_up=True)
     async with session.connected():
         try:
-            port_deg, starboard_deg = await session.idle_angles(_PATIENCE_S)
+            port_deg, starboard_deg = await session.idle_angles(_FIRST_STATUS_TIMEOUT_S)
         except StoppedError as error:
             raise InputError(str(error)) from None
         except asyncio.CancelledError:

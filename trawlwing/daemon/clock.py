@@ -9,7 +9,8 @@ from trawlwing.control.messages import Message
 from trawlwing.system.power import monotonic_s
 
 _TURNS_TO_READ = 3  # of the event loop, from a readable port to its lines
-_STEP_S = 5.0
+_LONGEST_READING_S = 0.1  # if reading the two clocks takes longer, the process was descheduled between them
+_STEP_S = 5.0  # a smaller change of the PC's clock is followed without a caution
 _STEP_SHOWN_S = 20.0
 
 
@@ -41,7 +42,7 @@ class Clock:
     def follow_date(self, t: float) -> Condition | None:
         """Takes up the PC's date. For a while after a step, gives a caution, since the log's times jump there."""
         before_s, date_s, after_s = monotonic_s(), time.time(), monotonic_s()
-        if after_s - before_s < 0.1:  # else we were descheduled between the readings
+        if after_s - before_s < _LONGEST_READING_S:
             step_s = date_s - after_s - self._date_offset_s
             self._date_offset_s += step_s
             if abs(step_s) > _STEP_S:

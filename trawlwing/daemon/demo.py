@@ -26,8 +26,8 @@ from trawlwing.system.processes import start_companion
 from trawlwing.towlog.place import default_data_dir
 
 _ORIGIN = "demo"
-_BLINK_S = 2.0
-_BLINK_FELT_S = 15.0
+_STALL_S = 2.0  # a longer step between two ticks means that this process was held up
+_STALL_EFFECT_S = 15.0  # for this long after one, a disengagement is put down to it
 _RETRY_S = 5.0  # of real time
 _log = logging.getLogger(__name__)
 
@@ -77,18 +77,18 @@ async def _play_skipper(hub: Hub, simulator: asyncio.subprocess.Process, stop: a
 async def _keep_engaged(hub: Hub) -> None:
     """Orders school mode, and then leaves the visitor in charge.
 
-    The exception: at bench speed a busy PC's blink is seconds long to the core, which rightly stands by. Then the
-    demo does as a skipper would, and gives the order again.
+    The exception: at bench speed, a short stall of a busy PC is many seconds to the core, which goes to standby.
+    Then the demo gives the order again, unless the visitor has injected a fault.
     """
     order: Order | None = ModeOrder(mode=Mode.SCHOOL)
-    before, blink_t, give_up_t = None, -math.inf, math.inf
+    before, stall_t, give_up_t = None, -math.inf, math.inf
     async with aclosing(hub.snapshots()) as snapshots:
         async for state in snapshots:
             t = state["t"]
-            if before and t - before["t"] > _BLINK_S:
-                blink_t = t
+            if before and t - before["t"] > _STALL_S:
+                stall_t = t
             alarm = before and before["engaged"] and not state["engaged"] and _disengaging_alarm(state)
-            stalled = t - blink_t < _BLINK_FELT_S or alarm == "wing_drive"  # our process, or the simulator's
+            stalled = t - stall_t < _STALL_EFFECT_S or alarm == "wing_drive"  # our process, or the simulator's
             if before and alarm and stalled and not await _fault_is_injected(hub):
                 _log.info("This PC did not keep up with --speed %g, so the demo engages again", hub.clock_speed)
                 await hub.submit(AlertOrder(action="acknowledge", alert=alarm), _ORIGIN)

@@ -1,6 +1,6 @@
 """What one run leaves for the next: what it learned, which rig it had, and how it ended.
 
-The disk is met off the loop.
+Once the loop runs, the disk is used only from a thread, so that a slow one cannot delay a tick.
 """
 
 import asyncio
@@ -64,7 +64,7 @@ class Keeper:
         self._rig = rig
 
     async def finish(self, learned: Learned | None, engaged: bool) -> None:
-        """After a clean stop only. Even that is worth an alert at the next start if it left the net unflown."""
+        """After a clean stop only. Even that is worth an alert at the next start if the wings were engaged."""
         self._disk.submit(self._save, self._rig, learned)
         await asyncio.wrap_future(self._disk.submit(self._write_mark, True if engaged else None))
 

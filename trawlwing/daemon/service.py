@@ -34,7 +34,7 @@ from trawlwing.towlog.logbook import Logbook
 from trawlwing.towlog.writer import LogWriter
 
 _CLOSING_S = 3.0
-_LAST_WORD_S = 2.0
+_WITHDRAW_S = 2.0
 
 
 class ControlError(Exception):
@@ -118,12 +118,12 @@ def _signal_k_outputs(hub: Hub, wiring: Wiring, web: WebConfig) -> dict[str, Sig
 
 
 async def _stop(tasks: dict[str, asyncio.Task[None]], servers: dict[str, SignalKOutput]) -> None:
-    """Every part stops at once, but for a link to Signal K, which first carries our last word."""
+    """Every part stops at once, except a link to Signal K, which first clears our values on the server."""
     last = {f"link {name}" for name in servers}
     for name in tasks.keys() - last:
         tasks[name].cancel()
     with suppress(TimeoutError):
-        async with asyncio.timeout(_LAST_WORD_S):
+        async with asyncio.timeout(_WITHDRAW_S):
             for server in servers.values():
                 await server.withdraw()
     for name in last:

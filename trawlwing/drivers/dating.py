@@ -15,9 +15,11 @@ from trawlwing.files.dates import DAY_S, DateOrder
 GPS_ROLLOVER_S = 1024 * 7 * DAY_S  # an old receiver's date is behind by this much
 _LONGEST_PAUSE_S = 1800.0  # a longer one starts a new stretch
 _LONGEST_STEP_BACK_S = 600.0  # a clock that goes back by less was corrected; by more, another recording begins
-_STEP_BACK_TOLD_S = 60.0
+_STEP_BACK_TOLD_S = 60.0  # a smaller step back gets no warning
+# A ship's clock that changes time zone moves by whole half hours, give or take the slack.
 _ZONE_STEP_S, _ZONE_SLACK_S, _WIDEST_ZONE_S = 1800.0, 30.0, 14 * 3600.0
 _DOUBTFUL_ZONE_S = 10 * 3600.0  # from here, a ship's clock may as well be ahead of UTC as behind it
+_LATEST_UTC_S = 2**33  # in the year 2242: a later date is damage
 _SAMPLES = 5  # of each clock, of which the median dates a stretch
 _DATING_LINES = 2000  # once a date is found, a better one is sought no further than this
 _LOGGER = b"logger"
@@ -73,20 +75,29 @@ class _Leap(NamedTuple):
 
 
 def find_breaks(lines: Iterable[LogLine], warn: Warn) -> Iterator[int]:
-    """The index of each line that starts a new stretch: after a long pause, or where recordings were joined."""
+    """The index of each line that starts a new stretch: after a long pause, or where recordings were joined.
+
+    Each dated clock is followed by itself. A reading that leaps is held until that clock's next one. If the next is
+    near the leap, a stretch starts there; if not, the leap was one wild value. If another clock runs on steadily
+    meanwhile, the one that leapt was only set, and no stretch starts.
+    """
     last_s: dict[bytes, float | None] = {}  # by dated clock; None for one not yet heard in this stretch
     first_s: dict[bytes, float] = {}
     leaps: dict[bytes, _Leap] = {}
     times_s: dict[bytes, float] = {}  # of day, by every clock
     latest_s: float | None = None
-    upset: int | None = None  # where any clock first leapt since the last steady date, which may come a few lines later
+    # Where any clock first leapt since the last steady date. A sentence with the new date may come a few lines later.
+    first_leap_index: int | None = None
     for index, line in enumerate(lines):
         if line.stamp and line.stamp.dated:
             name, now_s = _LOGGER, line.stamp.seconds
         elif clock := read_clock(line.data):
             name, time_s = clock
-            if upset is None and abs(math.remainder(time_s - times_s.get(name, time_s), DAY_S)) > _STEP_BACK_TOLD_S:
-                upset = index
+            if (
+                first_leap_index is None
+                and abs(math.remainder(time_s - times_s.get(name, time_s), DAY_S)) > _STEP_BACK_TOLD_S
+            ):
+                first_leap_index = index
             times_s[name] = time_s
             if (midnight_s := read_midnight_s(line.data)) is None:
                 continue
@@ -105,7 +116,7 @@ def find_breaks(lines: Iterable[LogLine], warn: Warn) -> Iterator[int]:
             yield leap.line_index
             last_s, first_s, leaps = dict.fromkeys(last_s), {name: leap.to_s}, {}
         elif not steady:
-            leaps[name] = _Leap(index if upset is None else upset, now_s)
+            leaps[name] = _Leap(index if first_leap_index is None else first_leap_index, now_s)
             continue
         elif before_s is not None and name in last_s:
             if _STEP_BACK_TOLD_S < before_s - now_s < _WIDEST_ZONE_S:
@@ -114,7 +125,7 @@ def find_breaks(lines: Iterable[LogLine], warn: Warn) -> Iterator[int]:
                 last_s[other] = first_s[other] = leap.to_s
             leaps.clear()
         first_s.setdefault(name, now_s)
-        last_s[name], latest_s, upset = now_s, now_s, None
+        last_s[name], latest_s, first_leap_index = now_s, now_s, None
 
 
 def _goes_on(step_s: float) -> bool:
@@ -145,7 +156,7 @@ def start_of(timed: Iterable[tuple[float, LogLine]], warn: Warn) -> Start:
             found = defaultdict(list, {clock: some[:_SAMPLES] for clock, some in found.items()})
     starts = {clock: median_low(some[:_SAMPLES]) for clock, some in found.items()}
     utc_s = starts.get("logger", starts.get("gps", starts.get("device")))
-    if utc_s is not None and not 0 <= utc_s < 2**33:
+    if utc_s is not None and not 0 <= utc_s < _LATEST_UTC_S:
         utc_s = None
     if utc_s is not None and "gps time" in starts:
         behind_s = math.remainder(starts["gps time"] - utc_s, DAY_S)

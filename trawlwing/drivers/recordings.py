@@ -12,9 +12,10 @@ from trawlwing.files.dates import DAY_S
 
 _BLOCK_LINES = 2000
 _JITTER_S = 10.0  # a clock that goes back by less is only out of order; by more, it has been set
-_JUMP_S = 60.0
+_JUMP_S = 60.0  # a longer step counts against a clock when the steadiest is chosen
+_MOST_OF_BLOCK = 0.8  # of the longest span of lines that any clock covers
 _WILD_START_S = 3600.0  # a first reading this far from the next is from before the clock was set
-_BAD_DATE_S = 7 * DAY_S
+_BAD_DATE_S = 7 * DAY_S  # across a longer step, only the time of day is believed
 NO_TIMES = "it has no times, so its commonest sentence is taken to come once a second"
 _LOGGER = b"logger"
 
@@ -24,7 +25,7 @@ _Marks = list[tuple[int, float]]  # a line's index in its block, and seconds
 def timed_lines(
     lines: Iterator[LogLine], on_guess: Callable[[], object] | None = None
 ) -> Iterator[tuple[float, LogLine]]:
-    """Each line after its seconds from the first. `on_guess` is called if there is no clock to time them by."""
+    """Pairs of seconds since the first line, and the line. `on_guess` is called if no clock can time them."""
     return _Timeline(on_guess).follow(lines)
 
 
@@ -93,7 +94,7 @@ def _steadiest(block: list[LogLine], finished: bool) -> tuple[bytes, _Marks]:
 
     def merit(name: bytes) -> tuple[bool, int, bool, int]:
         jumps = sum(not 0 < b - a < _JUMP_S for (_, a), (_, b) in pairwise(clocks[name]))
-        return spans[name] > 0.8 * max(spans.values()), -jumps, clocks[name][0][0] == 0, len(clocks[name])
+        return spans[name] > _MOST_OF_BLOCK * max(spans.values()), -jumps, clocks[name][0][0] == 0, len(clocks[name])
 
     name = max(clocks, key=merit, default=b"")
     return name, clocks.get(name, [])

@@ -44,7 +44,7 @@ class Stretch:
     start_utc_s: float | None
     length_s: float
     lines: int
-    read: Callable[[], Iterator[tuple[float, bytes]]]  # each line after its seconds from the start
+    read: Callable[[], Iterator[tuple[float, bytes]]]  # pairs of seconds since the start, and a line
     kinds: tuple[bytes, ...] = ()  # of sentence, the commonest first
     digest: bytes = b""
     ends_file: bool = True

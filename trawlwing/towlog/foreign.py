@@ -25,6 +25,7 @@ from trawlwing.towlog.tally import MAX_TICK_S
 from trawlwing.towlog.tracker import END_OF_RECORDING, SILENT_FOR_S, Tracker
 
 _MOST_LINES_A_TICK = 5000
+_SHORT_SILENCE_S = 60.0  # after this, ticks are as far apart as they can be without leaving a hole in the log
 _LONGEST_SILENCE_S = 2 * SILENT_FOR_S  # by then every input has aged and any tow has ended, so the rest is skipped
 _BATCH_TICKS = 60
 _MOST_FILES_NAMED = 8
@@ -170,7 +171,7 @@ def _ticks(lines: Iterable[RawLine]) -> Iterator[tuple[float, list[RawLine]]]:
     for line in lines:
         while line.t > t:
             yield t, heard
-            stride_s = 1.0 if t - last_t < 60 else MAX_TICK_S if t - last_t < _LONGEST_SILENCE_S else inf
+            stride_s = 1.0 if t - last_t < _SHORT_SILENCE_S else MAX_TICK_S if t - last_t < _LONGEST_SILENCE_S else inf
             t, heard = min(t + stride_s, float(ceil(line.t))), []
         if len(heard) >= _MOST_LINES_A_TICK:  # a recording whose clock stands still
             yield t, heard

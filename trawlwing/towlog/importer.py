@@ -160,7 +160,11 @@ def _overlapping(db: sqlite3.Connection, tow: Row) -> list[Row]:
 
 
 def _already_there(db: sqlite3.Connection, tow: Row) -> int | None:
-    """The number of a tow that it would double. One that was imported gives way to a fuller account of itself."""
+    """The number of a logged tow that overlaps this one and is to be kept in its place.
+
+    A tow that was logged live is always kept. An imported one is replaced if this one covers the same time, and either
+    lasts longer or has figures that it lacked.
+    """
     for old in _overlapping(db, tow):
         was, now = json.loads(old["summary"]), json.loads(tow["summary"])
         earlier_s = utc_seconds(old["started_utc"]) - utc_seconds(tow["started_utc"])
@@ -186,7 +190,7 @@ def _copy_run(db: sqlite3.Connection, source: sqlite3.Connection, span: tuple[in
 
 
 def _put_tow(db: sqlite3.Connection, tow: Row, files: str, shift: int) -> Imported:
-    """It takes the number, notes and catch of any parts of itself. A new one is not sent ashore as news."""
+    """It replaces the tows that it overlaps, and takes their number, notes and catch. A new one is not sent by MQTT."""
     parts, summary = _overlapping(db, tow), json.loads(tow["summary"])
     summary["imported_from"] = files
     summary["disproved_ticks"] = [[tick + shift for tick in span] for span in summary["disproved_ticks"]]

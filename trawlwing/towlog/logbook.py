@@ -76,7 +76,7 @@ class Logbook:
         return [row | {"request": json.loads(row["request"]), "accepted": bool(row["accepted"])} for row in rows]
 
     def alerts(self, span: Row) -> list[Row]:
-        """Each change, after the last word on any alert that already stood at the start."""
+        """The last event of each alert that already stood at the start, and then each change."""
         return self._events(ALERTS_OF_SPAN, span)
 
     def states(self, span: Row, only: Collection[str] | None = None) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""The thread that meets the disk. It turns each fault into a condition, and keeps trying until the fault has gone."""
+"""The thread that writes the log. It turns each fault into a condition, and keeps trying until the fault has gone."""
 
 import errno
 import logging

@@ -9,7 +9,7 @@ from trawlwing.towlog.database import utc_text
 
 ON_TARGET_M = 5.0
 MAX_TICK_S = 10.0  # a longer step is a hole in the log, and nothing is assumed about it
-_NEARLY_ALL = 0.9
+NEARLY_ALL = 0.9  # of a tow's time: a total whose input was known for less of it is only a part
 _NOT_TOWING = ("shooting", "hauling", "on_deck")
 _MOST_TRACK_POINTS = 40  # enough for the season's chart, which loads every tow's
 _FINEST_TRACK_S = 15.0
@@ -18,7 +18,7 @@ _OF_DEPTHS = ("net_depth_m", "on_target", "square_error", "max_net_depth_m", "mi
 
 
 def seen_for_s(step_s: float, *, restarted: bool) -> float:
-    """For how long a state row speaks."""
+    """The time that a state row counts for in the sums: none across a restart or a hole in the log."""
     return 0.0 if restarted or step_s > MAX_TICK_S else step_s
 
 
@@ -115,7 +115,7 @@ class Tally:
     def _fuel_per_volume(self) -> float | None:
         """Unknown unless both were known nearly throughout: part of the one over all of the other would mislead."""
         shares = self._ratio("fuel_l.s", "logged_s"), self._ratio("swept_volume_m3.s", "towing_s")
-        if any(share is None or share < _NEARLY_ALL for share in shares):
+        if any(share is None or share < NEARLY_ALL for share in shares):
             return None
         return _times(self._ratio("fuel_l", "swept_volume_m3"), 1e6)
 

@@ -13,7 +13,7 @@ from trawlwing.drivers.nmea2000.actisense import is_binary_log
 BAUDS = (4800, 9600, 38400, 19200, 115200, 57600, 230400, 2400, 1200)  # the commonest first
 
 _SILENCE_S = 8.0  # a wrong speed nearly always gives noise, so silence is more likely a slow talker
-_PATIENCE_S = 15.0  # once something is known to be there
+_SAMPLE_TIMEOUT_S = 15.0  # once something is known to be there
 _ENOUGH_TO_REJECT = 24
 _GATEWAY_BAUDS = (115200, 230400)  # those of binary NMEA 2000 gateways, whose frames look like noise until one is whole
 _ENOUGH_FOR_A_FRAME = 600
@@ -64,11 +64,11 @@ class HuntingLink(LimitedLink):
     async def _sample(self, wire: SerialWire) -> tuple[str | None, bytes]:
         heard, now = b"", asyncio.get_running_loop().time
         with suppress(TimeoutError):
-            async with asyncio.timeout(_PATIENCE_S if self.noise_bytes else _SILENCE_S) as deadline:
+            async with asyncio.timeout(_SAMPLE_TIMEOUT_S if self.noise_bytes else _SILENCE_S) as deadline:
                 while len(heard) < _MOST_BYTES:
                     chunk = await wire.read(_MOST_BYTES)
                     if not heard:
-                        deadline.reschedule(now() + _PATIENCE_S)
+                        deadline.reschedule(now() + _SAMPLE_TIMEOUT_S)
                     heard += chunk
                     if is_binary_log(heard):
                         return "8N1", heard

@@ -14,7 +14,8 @@ from trawlwing.drivers.echo.simrad.reader import RawReader
 from trawlwing.drivers.echo.simrad.trace import Trace
 from trawlwing.system.disk import open_shared
 
-_IDLE_POLLS_PER_SEARCH = 50
+_FIRST_IDLE_POLLS = 10  # with no new ping, after which the sounder may have begun another file
+_IDLE_POLLS_PER_SEARCH = 50  # from then on
 _ASKED_AGAIN = 4  # of the files that are listed as newest
 _CHUNK_BYTES = 1 << 18
 _MOST_BYTES = 2 * MAX_SAMPLES_BYTES  # in one look, and enough to hold any ping whole. A longer backlog is jumped over
@@ -52,7 +53,7 @@ class Tail:
     def _search_is_due(self) -> bool:
         """A season's folder is too long to list at every poll, and a share may not say that it changed."""
         before, self._folder_changed_ns = self._folder_changed_ns, self._path.stat().st_mtime_ns
-        return before != self._folder_changed_ns or self._idle_polls % _IDLE_POLLS_PER_SEARCH == 10
+        return before != self._folder_changed_ns or self._idle_polls % _IDLE_POLLS_PER_SEARCH == _FIRST_IDLE_POLLS
 
     def _newest(self) -> Path | None:
         files = []

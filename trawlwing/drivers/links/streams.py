@@ -53,18 +53,18 @@ class StreamLink(LimitedLink):
 
     async def _pump_until_silent(self, wire: Wire) -> None:
         """A gateway that lost power never closes. Silence alone is no fault, so long as the gateway answers again."""
-        patience_s = None if self.config.output else self.config.reconnect_after_s  # a plotter may never speak
+        timeout_s = None if self.config.output else self.config.reconnect_after_s  # a plotter may never speak
 
         async def read(most: int) -> bytes:
-            nonlocal patience_s
+            nonlocal timeout_s
             try:
-                async with asyncio.timeout(patience_s) as silence:
+                async with asyncio.timeout(timeout_s) as silence:
                     chunk = await wire.read(most)
             except TimeoutError:
                 if silence.expired():
                     return b""
                 raise
-            patience_s = self.config.reconnect_after_s
+            timeout_s = self.config.reconnect_after_s
             return chunk
 
         await self._inlet.pump(read)

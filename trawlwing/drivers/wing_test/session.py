@@ -88,11 +88,11 @@ class Session:
     def connected(self) -> AbstractAsyncContextManager[None]:
         return running([self._link])
 
-    async def idle_angles(self, patience_s: float) -> Angles:
+    async def idle_angles(self, timeout_s: float) -> Angles:
         """Where the wings stand, once it is clear that nobody else is commanding them. Sends nothing."""
-        first = latest = await self._fresh_status(patience_s)
+        first = latest = await self._fresh_status(timeout_s)
         while latest.t - first.t < _SETTLE_S:
-            latest = await self._status(patience_s)
+            latest = await self._status(timeout_s)
         if latest.sequence != first.sequence:
             raise StoppedError("another program is commanding the drive. Stop the daemon first")
         return latest.angles_deg
@@ -129,14 +129,14 @@ class Session:
         if Quantity.WING_DRIVE_STATE in values:
             self._reports.put_nowait((line.t, values))
 
-    async def _fresh_status(self, patience_s: float) -> Status:
+    async def _fresh_status(self, timeout_s: float) -> Status:
         while not self._reports.empty():
             self._reports.get_nowait()
-        return await self._status(patience_s)
+        return await self._status(timeout_s)
 
-    async def _status(self, patience_s: float) -> Status:
+    async def _status(self, timeout_s: float) -> Status:
         try:
-            async with asyncio.timeout(patience_s):
+            async with asyncio.timeout(timeout_s):
                 t, values = await self._reports.get()
         except TimeoutError:
             raise self._stopped("the drive sends no $PTWGS. Check its power, the wiring and the baud rate") from None

@@ -7,10 +7,11 @@ from trawlwing.control.messages import Message
 from trawlwing.control.orders import Mode
 from trawlwing.monitors.report import KILOWATTS, KNOTS, METRES, MILLION_M3, PER_CENT, Figure
 from trawlwing.towlog.blocks import Row
-from trawlwing.towlog.tally import ON_TARGET_M
+from trawlwing.towlog.tally import NEARLY_ALL, ON_TARGET_M
 from trawlwing.units import FATHOM_M, NAUTICAL_MILE_M, TONNE_N
 
 UNKNOWN = "–"
+_LEAST_UNLOGGED_S = 5.0  # less is not worth a caveat
 TENSION = Figure("t", 1, TONNE_N)
 # The start of the summary's keys for each event of a tow, the key of its time, and that of its cause.
 _EVENTS = (
@@ -92,11 +93,11 @@ class Wording:
         notes = []
         if tow["restarts"]:
             notes.append(self.say("report.restarts", count=tow["restarts"]))
-        if (unlogged_s := tow["duration_s"] - tow["logged_s"]) >= 5:
+        if (unlogged_s := tow["duration_s"] - tow["logged_s"]) >= _LEAST_UNLOGGED_S:
             notes.append(self.say("report.unlogged", unlogged_s=unlogged_s))
         if tow["disproved_s"]:
             notes.append(self.say("report.disproved", disproved_s=tow["disproved_s"]))
-        if tow.get("fuel_l") is not None and tow["fuel_logged_s"] < 0.9 * tow["logged_s"]:
+        if tow.get("fuel_l") is not None and tow["fuel_logged_s"] < NEARLY_ALL * tow["logged_s"]:
             notes.append(self.say("report.part_fuel", known_s=tow["fuel_logged_s"]))
         return notes
 

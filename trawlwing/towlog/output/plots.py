@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from trawlwing.monitors.report import Figure
 from trawlwing.towlog.blocks import Row
 from trawlwing.towlog.output.tracks import Track
+from trawlwing.towlog.tally import MAX_TICK_S
 from trawlwing.units import NAUTICAL_MILE_M
 
 Values = NDArray[np.float64]
@@ -53,7 +54,7 @@ def thinned(rows: Iterable[Row], columns: Sequence[str], duration_s: float) -> d
         values = np.array([[row.get(name) for name in names] for row in bucket], dtype=float)
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         falling = values[0] > values[-1]
-        if points and low[0] - points[-1][0] > 10:
+        if points and low[0] - points[-1][0] > MAX_TICK_S:  # a hole in the log breaks the curves
             points.append(np.array([low[0]] + [np.nan] * len(columns)))
         points.extend(np.where(falling, np.stack([high, low]), np.stack([low, high])))
     return dict(zip(names, np.reshape(points, (-1, len(names))).T, strict=True))

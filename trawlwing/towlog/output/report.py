@@ -20,6 +20,7 @@ from trawlwing.towlog.output.tracks import tracks
 from trawlwing.towlog.tally import ON_TARGET_M
 
 MAX_EVENTS = 500  # in each of the two tables; the JSON export has them all
+_COMMON_SHARE = 1 / 3  # of a tow: an input that a monitor lacked for less of it gets no remark
 
 
 class _Survey:
@@ -47,7 +48,8 @@ class _Survey:
 
     def remarks(self, monitor: str, wording: Wording) -> list[str]:
         """What the monitor assumed, and what it lacked for much of the tow."""
-        common = [reason for reason, count in self.missing.get(monitor, Counter()).items() if count > self.ticks / 3]
+        least = self.ticks * _COMMON_SHARE
+        common = [reason for reason, count in self.missing.get(monitor, Counter()).items() if count > least]
         assumed = [wording.say(f"monitor.{monitor}.assumed")] if monitor in self.assumed else []
         return [*assumed, *(wording.say(key, **dict(values)) for key, values in common)]
 

@@ -9,7 +9,7 @@ from trawlwing.errors import InputError
 
 Rank = tuple[float, bool, bool, int]
 
-_PATIENCE_S = 20.0  # channels may take turns, and in deep water each turn takes seconds
+_CHANNEL_TIMEOUT_S = 20.0  # channels may take turns, and in deep water each turn takes seconds
 _log = logging.getLogger(__name__)
 
 
@@ -59,7 +59,7 @@ class LiveChoice:
         its_rank = rank(trace.channel, trace.passive, self._settings)
         self._heard[trace.channel] = its_rank, trace.t
         # Either way in time, since the sounder's clock may be set back.
-        if any(other < its_rank and abs(trace.t - t) <= _PATIENCE_S for other, t in self._heard.values()):
+        if any(other < its_rank and abs(trace.t - t) <= _CHANNEL_TIMEOUT_S for other, t in self._heard.values()):
             return False
         if trace.channel != self._chosen:
             self._chosen = trace.channel
