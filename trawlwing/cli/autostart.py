@@ -12,7 +12,7 @@ from trawlwing.errors import InputError
 from trawlwing.system.startup import Startup, startup
 
 app = new_app()
-_PATIENCE_S = 120.0  # a first start on an old PC, with a virus scanner reading every module
+_TIMEOUT_S = 120.0  # a first start on an old PC, with a virus scanner reading every module
 _LAST_LINES = 10
 
 
@@ -24,12 +24,12 @@ def autostart() -> None:
 @app.command()
 def on(config: Annotated[Path, typer.Option(metavar="FILE", help="The configuration.")]) -> None:
     """Start now, and at each sign-in of this user. A daemon that autostart runs already is stopped first."""
-    from trawlwing.cli.run import checked
+    from trawlwing.daemon.config import load_for_running
     from trawlwing.daemon.watcher import ENDED, READY
     from trawlwing.files.atomic import write_atomically
 
     entry = startup()
-    checked(config)
+    load_for_running(config)
     _stop(entry)
     _choice().parent.mkdir(parents=True, exist_ok=True)
     write_atomically(_choice(), str(config.absolute()))
@@ -92,7 +92,7 @@ def _stop(entry: Startup) -> None:
 
 
 def _wait(done: Callable[[], bool]) -> bool:
-    deadline = time.monotonic() + _PATIENCE_S
+    deadline = time.monotonic() + _TIMEOUT_S
     while not (is_done := done()) and time.monotonic() < deadline:
         time.sleep(0.2)
     return is_done

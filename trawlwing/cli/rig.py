@@ -23,7 +23,7 @@ Text = str | None
 @app.command()
 def rig(
     file: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="A rig file to check and print the table of; nothing is written.")
+        Path | None, Argument(metavar="FILE", help="A rig file to check and print the table of; nothing is written.")
     ] = None,
     warp_diameter: Annotated[Text, measure("MM", "The warp's diameter. Needed.")] = None,
     material: Annotated[Text, measure("steel|fibre", "What the warp is made of. Needed.")] = None,
@@ -86,6 +86,6 @@ def rig(
 
 
 def _show(gear: "Rig", fathoms: bool, as_json: bool) -> None:
-    from trawlwing.cli.rig_setup import warp_table
+    from trawlwing.calculators import warp_table
 
     print(json.dumps(warp_table.as_record(gear), indent=2) if as_json else warp_table.as_text(gear, fathoms))

@@ -9,15 +9,17 @@ import json
 import sqlite3
 import uuid
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from trawlwing.core import Setup
 from trawlwing.drivers.stretches import Period, Stretch, kind_of, periods
+from trawlwing.errors import InputError
 from trawlwing.towlog.blocks import Row, Table, packed, read_blocks, to_json
-from trawlwing.towlog.database import utc_seconds, utc_text
+from trawlwing.towlog.database import is_database, utc_seconds, utc_text
 from trawlwing.towlog.disproof import LONGEST_DISPROOF_S
 from trawlwing.towlog.foreign import Transcript, files_text, play
 from trawlwing.towlog.logbook import ALERTS_OF_SPAN, ORDERS_OF_SPAN, Logbook
@@ -38,6 +40,23 @@ Outcome = Literal["added", "completed", "already there"]
 class Imported(NamedTuple):
     number: int
     outcome: Outcome
+
+
+def files_to_import(places: Iterable[Path]) -> list[Path]:
+    """The files named and those in the folders named, each once. Hidden files and databases in a folder are skipped."""
+    return list({file.resolve(): file for place in places for file in _files_in(place)}.values())
+
+
+def _files_in(place: Path) -> Iterator[Path]:
+    if not place.exists():
+        raise InputError(f"cannot read {place}: no such file or directory")
+    if not place.is_dir():
+        yield place
+        return
+    for path in sorted(place.rglob("*")):
+        hidden = any(part.startswith(".") for part in path.relative_to(place).parts)
+        if path.is_file() and not hidden and not is_database(path):
+            yield path
 
 
 def import_tows(
@@ -141,7 +160,11 @@ def _overlapping(db: sqlite3.Connection, tow: Row) -> list[Row]:
 
 
 def _already_there(db: sqlite3.Connection, tow: Row) -> int | None:
-    """The number of a tow that it would double. One that was imported gives way to a fuller account of itself."""
+    """The number of a logged tow that overlaps this one and is to be kept in its place.
+
+    A tow that was logged live is always kept. An imported one is replaced if this one covers the same time, and either
+    lasts longer or has figures that it lacked.
+    """
     for old in _overlapping(db, tow):
         was, now = json.loads(old["summary"]), json.loads(tow["summary"])
         earlier_s = utc_seconds(old["started_utc"]) - utc_seconds(tow["started_utc"])
@@ -167,7 +190,7 @@ def _copy_run(db: sqlite3.Connection, source: sqlite3.Connection, span: tuple[in
 
 
 def _put_tow(db: sqlite3.Connection, tow: Row, files: str, shift: int) -> Imported:
-    """It takes the number, notes and catch of any parts of itself. A new one is not sent ashore as news."""
+    """It replaces the tows that it overlaps, and takes their number, notes and catch. A new one is not sent by MQTT."""
     parts, summary = _overlapping(db, tow), json.loads(tow["summary"])
     summary["imported_from"] = files
     summary["disproved_ticks"] = [[tick + shift for tick in span] for span in summary["disproved_ticks"]]

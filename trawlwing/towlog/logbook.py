@@ -76,7 +76,7 @@ class Logbook:
         return [row | {"request": json.loads(row["request"]), "accepted": bool(row["accepted"])} for row in rows]
 
     def alerts(self, span: Row) -> list[Row]:
-        """Each change, after the last word on any alert that already stood at the start."""
+        """The last event of each alert that already stood at the start, and then each change."""
         return self._events(ALERTS_OF_SPAN, span)
 
     def states(self, span: Row, only: Collection[str] | None = None) -> Iterator[Row]:
@@ -110,6 +110,11 @@ class Logbook:
         query = "SELECT * FROM runs WHERE last_tick >= max(?, first_tick) AND first_tick <= ? ORDER BY id"
         with self.reading() as db:
             return [dict(row) for row in db.execute(query, ticks)]
+
+    def stored_bytes(self) -> dict[str, int]:
+        """What the caps of the `[log]` table are compared with."""
+        with self.reading() as db:
+            return dict(map(tuple, db.execute("SELECT name, bytes FROM usage")))
 
     def add_note(self, number: int, text: str, origin: str) -> None:
         """It is on disk when this returns."""
