@@ -57,7 +57,7 @@ def tows() -> None:
 
 @app.command("list")
 def list_tows(
-    last: Annotated[int | None, typer.Option(min=1, metavar="N", help="Only the newest N.")] = None,
+    last: Annotated[int | None, typer.Option(min=1, metavar="N", help="Only the last N that were logged.")] = None,
     since: Since = None,
     until: Until = None,
     depth_unit: DepthUnit = Unit.m,

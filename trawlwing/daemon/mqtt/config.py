@@ -11,6 +11,7 @@ from trawlwing.daemon.paths import PathKey
 from trawlwing.errors import InputError
 from trawlwing.files.text import read_text
 from trawlwing.schema import Section
+from trawlwing.system.tls import trusting
 
 _MAX_PASSWORD_BYTES = 4096
 
@@ -69,9 +70,7 @@ class MqttConfig(Section):
             return None
         key, file = "ca_file", self.ca_file
         try:
-            context = ssl.create_default_context(cafile=self.ca_file)
-            # From Python 3.13 this flag refuses an authority with no key usage, as Mosquitto's manual makes it.
-            context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+            context = trusting(self.ca_file)
             if self.cert_file:
                 key, file = "cert_file", self.cert_file
                 # Without a password of our own, OpenSSL would wait for one at the terminal.

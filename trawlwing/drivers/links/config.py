@@ -17,6 +17,7 @@ from trawlwing.drivers.modbus.config import ModbusConfig
 from trawlwing.errors import InputError
 from trawlwing.files.text import read_text
 from trawlwing.system.port_names import com_port
+from trawlwing.system.tls import trusting
 
 _MAX_TOKEN_BYTES = 4096
 _FileName = Annotated[str, Field(max_length=1000, pattern=r"^[^\x00]+$")]
@@ -110,7 +111,7 @@ class LinkConfig(Dialect):
     def tls_context(self) -> ssl.SSLContext | None:
         """None where the system's own authorities will do."""
         try:
-            return ssl.create_default_context(cafile=self.ca_file) if self.ca_file else None
+            return trusting(self.ca_file) if self.ca_file else None
         except OSError as error:
             raise InputError(f"ca_file: cannot use {self.ca_file}: {error.strerror}. Give a PEM file") from None
 
