@@ -6,7 +6,7 @@ import signal
 import ssl
 import subprocess
 import threading
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 
 import pytest
 
@@ -170,10 +170,12 @@ async def test_a_broker_that_accepts_and_never_answers_is_left_and_tried_again()
         closed.append(writer)
         writer.close()
 
-    async with await asyncio.start_server(say_nothing, "127.0.0.1", 0) as mute:
+    with closing(await asyncio.start_server(say_nothing, "127.0.0.1", 0)) as mute:
         with publishing(mute.sockets[0].getsockname()[1], timeout_s=1) as hub:
             await asyncio.to_thread(until, lambda: len(opened) > 1 and closed, "a new attempt, and the old one closed")
             assert "timed out" in why_lost(hub)
+    for writer in opened:
+        writer.close()
 
 
 def test_orders_are_ignored_unless_they_are_switched_on(tmp_path, keys):
