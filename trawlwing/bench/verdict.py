@@ -27,6 +27,7 @@ _DRIVE_SAYS_SO = frozenset({Fault.DRIVE_SILENT, Fault.DRIVE_LOCAL, Fault.DRIVE_F
 _BRIEF = frozenset(name for name, fault in INPUT_FAULTS.items() if fault.kind in BRIEF)
 _NO_SEABED = faults_of(Input.SEABED)
 _FALSE_DEPTH = faults_of(Input.SONDE) & INPUT_FAULTS.keys()
+_FALSE_ANGLE = faults_of(Input.DRIVE)
 _SUDDEN = frozenset({Fault.SNAG, Fault.OVERLOAD, Fault.WARP_PARTED, Fault.DOOR_COLLAPSED, Fault.WARPS_UNEQUAL})
 
 
@@ -78,12 +79,20 @@ def _bad_commands(record: Tow) -> Iterator[Finding]:
             continue
         if before.command and before.faults & _BRIEF:
             yield Finding("command", t, "went on commanding after a takeover or drive fault between two ticks")
-        last, slack = (before.command[1:], _ROUNDING_DEG) if before.command else (now.truth.wing_deg, _SENSING_DEG)
+        last, slack = before.command[1:] if before.command else now.truth.wing_deg, _slack_deg(before, now)
         for angle, last_angle in zip(angles, last, strict=True):
             if not wing.angle_deg[0] <= angle <= wing.angle_deg[-1]:
                 yield Finding("command", t, f"{angle:.2f} degrees is beyond the wing's table")
             elif abs(angle - last_angle) > wing.max_rate_deg_s + slack:
                 yield Finding("command", t, f"{abs(angle - last_angle):.2f} degrees in a second")
+
+
+def _slack_deg(before: Second, now: Second) -> float:
+    """A first command can only start from the angle that the drive reports."""
+    if before.command:
+        return _ROUNDING_DEG
+    errors = (now.errors[name].by for name in now.faults & _FALSE_ANGLE if name in now.errors)
+    return _SENSING_DEG + sum(abs(by) for by in errors if math.isfinite(by))
 
 
 def _contact(record: Tow) -> Iterator[Finding]:
