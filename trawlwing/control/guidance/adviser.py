@@ -38,8 +38,7 @@ _REACH_TOLERANCE_M, _REACH_TOLERANCE_MOUTHS = 3.0, 0.2
 _UNSAFE_M = 2.0  # below the floor
 _URGENT_S = 90.0  # so soon that there is no waiting for the gear
 _HAUL_EARLY_S = 15.0  # for a person to get to the winch
-_HEEDED_S, _TOO_CLOSE_S = 10.0, 30.0  # a haul that is not begun so soon, or comes so late, needs a warning,
-_AMPLE_S = 150.0  # unless it could still be finished so long before the ground comes
+_HEEDED_S, _TOO_CLOSE_S = 10.0, 30.0  # a haul that is not begun so soon, or comes so late, needs a warning
 
 
 @dataclass(slots=True)
@@ -116,8 +115,7 @@ class Adviser:
         self._new_order = False
         if run := self._run:
             self._promise(estimate, guidance.ahead, task, run, steering)
-            spare_s = unsafe_s - abs(run.to_m - (warps.length_m or 0.0)) / warps.winch_m_s[0]
-            awaited = run.begun or not run.given or t - run.due_t < _HEEDED_S or spare_s > _AMPLE_S
+            awaited = run.begun or not run.given or t - run.due_t < _HEEDED_S
             heeded = warps.payout_m_s < 0 if warps.running else awaited
             self.seabed_in_hand = by_winch and run.way < 0 and heeded and unsafe_s > _TOO_CLOSE_S
 
