@@ -170,10 +170,10 @@ async def test_a_broker_that_accepts_and_never_answers_is_left_and_tried_again()
         closed.append(writer)
         writer.close()
 
-    with closing(await asyncio.start_server(say_nothing, "127.0.0.1", 0)) as mute:
-        with publishing(mute.sockets[0].getsockname()[1], timeout_s=1) as hub:
-            await asyncio.to_thread(until, lambda: len(opened) > 1 and closed, "a new attempt, and the old one closed")
-            assert "timed out" in why_lost(hub)
+    mute = await asyncio.start_server(say_nothing, "127.0.0.1", 0)
+    with closing(mute), publishing(mute.sockets[0].getsockname()[1], timeout_s=1) as hub:
+        await asyncio.to_thread(until, lambda: len(opened) > 1 and closed, "a new attempt, and the old one closed")
+        assert "timed out" in why_lost(hub)
     for writer in opened:
         writer.close()
 
