@@ -4,7 +4,7 @@
 
 Each 90-minute tow is a new simulator process with a new seed, so every link is also lost and found each time. A display
 and MQTT are connected, and school mode is ordered whenever it can be. This program steps the simulator and the daemon
-in turn, a second at a time, so every second has its tick however slow or busy the PC is. The first third is warm-up, in
+together, a second at a time, so every second has its tick however slow or busy the PC is. The first third is warm-up, in
 which the trends and caches fill; the last third is compared with the second. Needs Mosquitto. Exits 1 if anything
 grows, a second has no tick, or the log has more or fewer tows than were made.
 """
@@ -64,8 +64,8 @@ def fish(simulator, daemon, steps):
     with socket.create_connection(("127.0.0.1", port), 120) as control, control.makefile("rb") as replies:
         for t in range(1, TOW_S + 1):
             control.sendall(json.dumps({"until_t_s": t}).encode() + b"\n")
+            steps.tick()  # while the simulator makes the next second, as on a ship
             assert replies.readline(), simulator.output
-            steps.tick()
             if t % LOOKS_EVERY_S == 0:
                 state = daemon.state()
                 if not state["engaged"] and not state["cannot_engage"]:
