@@ -57,7 +57,8 @@ def trial(boat, daemon, title, alert, cause, mend, lasts_s=LASTS_S, stands_by=Fa
     recovery_s = time.monotonic() - mended_s
     daemon.ticks(5)
     raised, gap_s, mode = daemon.raised()[before:], longest_gap_s(boat, since_s), daemon.state()["mode"]
-    passed = raised == [alert] and (mode == "standby" if stands_by else gap_s < LONGEST_GAP_S)
+    faults = [each for each in raised if not each.startswith("spare.")]  # that caution only says who took over
+    passed = faults == [alert] and (mode == "standby" if stands_by else gap_s < LONGEST_GAP_S)
     text = f"alerts {raised}; cleared {recovery_s:.1f} s after mending; commands at most {gap_s:.1f} s apart; {mode}"
     return verdict(title, text, passed)
 
