@@ -4,8 +4,8 @@
 
 Each 90-minute tow is a new simulator process with a new seed, so every link is also lost and found each time. A display
 and MQTT are connected, and school mode is ordered whenever it can be. This program steps the simulator and the daemon
-together, a second at a time, so every second has its tick however slow or busy the PC is. The first third is warm-up, in
-which the trends and caches fill; the last third is compared with the second. Needs Mosquitto. Exits 1 if anything
+together, a second at a time, so every second has its tick however slow or busy the PC is. The first third is warm-up,
+in which the trends and caches fill; the last third is compared with the second. Needs Mosquitto. Exits 1 if anything
 grows, a second has no tick, or the log has more or fewer tows than were made.
 """
 
