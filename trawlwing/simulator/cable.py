@@ -111,8 +111,8 @@ class Chain:
         self._own[:, ::4] += self.load_kg[1:-1]
         np.negative(coupling[1:-1], out=self._under)
         band = self._blocks.take(_band_order(len(impulse))).T
-        _, solution, failed = dpbsv(band, impulse.ravel(), lower=1, overwrite_ab=1)
-        if failed or not solution @ solution < _WILDEST_M_S**2:
+        _, solution, failed = dpbsv(band, impulse.reshape(-1, 1), lower=1, overwrite_ab=1)
+        if failed or not np.vdot(solution, solution) < _WILDEST_M_S**2:
             raise InputError(
                 "the simulated gear thrashes beyond what its model can follow. "
                 "Check the rig's weights and areas against each other, and the depth of water."

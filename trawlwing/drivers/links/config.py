@@ -111,7 +111,7 @@ class LinkConfig(Dialect):
     def tls_context(self) -> ssl.SSLContext | None:
         """None where the system's own authorities will do."""
         try:
-            return trusting(self.ca_file) if self.ca_file else None
+            return trusting(Path(self.ca_file)) if self.ca_file else None
         except OSError as error:
             raise InputError(f"ca_file: cannot use {self.ca_file}: {error.strerror}. Give a PEM file") from None
 
