@@ -74,7 +74,7 @@ async def sound_the_gear(adapter):
 
 
 async def test_data_passes_both_ways_through_the_real_server_and_across_its_restart(tmp_path, adapter, monkeypatch):
-    monkeypatch.setattr(service, "_LAST_WORD_S", WAIT_S)  # for a loaded machine
+    monkeypatch.setattr(service, "_WITHDRAW_S", WAIT_S)  # for a loaded machine
     with SignalKServer(tmp_path / "server") as server:
         (tmp_path / "token").write_text(token("writer") + "\n")
         (tmp_path / "boat.toml").write_text(CONFIG.format(server=server.address, gear=adapter.path))
