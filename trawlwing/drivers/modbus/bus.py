@@ -104,9 +104,12 @@ class Bus:
                     raise
             else:
                 return
-        # A unit that is not ready refuses both alike, so the choice is kept only for as long as it works.
-        self._lacking.discard(function)
-        await self._ask(several)
+        try:
+            await self._ask(several)
+        except DeviceError:
+            # A unit that is not ready refuses both alike, so the choice is kept only for as long as it works.
+            self._lacking.discard(function)
+            raise
         self._lacking.add(function)
 
     async def _ask(self, request: ModbusPDU) -> ModbusPDU:
