@@ -206,7 +206,7 @@ def test_a_dead_log_gives_way_to_the_gps_less_the_current():
 
 @pytest.mark.parametrize(
     ("port", "starboard", "alert", "stays_engaged"),
-    [(0.0, 0.0, "load_cells", True), (0.05, 1.6, "parted_warp", False),
+    [(0.0, 0.0, "load_cells", True), (0.4, 0.4, "load_cells", True), (0.05, 1.6, "parted_warp", False),
      (0.0, 1.6, "parted_warp", False), (2.2, 2.2, "snag", False), (0.7, 1.3, "unequal_warps", True)],
 )  # fmt: skip
 def test_a_change_in_tension_is_given_its_one_right_name(port, starboard, alert, stays_engaged):
@@ -215,6 +215,17 @@ def test_a_change_in_tension_is_given_its_one_right_name(port, starboard, alert,
     bridge.values["warp_tension_starboard_n"] *= starboard
     assert bridge.run(60).engaged == stays_engaged
     assert set(bridge.raised) == {alert}
+
+
+def test_a_light_load_is_told_until_the_tension_returns():
+    bridge = engaged()
+    loads = {name: bridge.values[name] for name in ("warp_tension_port_n", "warp_tension_starboard_n")}
+    bridge.values.update({name: load_n / 2 for name, load_n in loads.items()})
+    bridge.run(120)
+    assert bridge.alert("load_cells").message.key == "alert.light_load"
+    bridge.values.update(loads)
+    assert bridge.run(60).engaged
+    assert (bridge.raised, bridge.alert("load_cells")) == (["load_cells"], None)
 
 
 def test_one_warp_at_zero_is_a_warning_at_once_and_a_failed_cell_if_the_other_never_shifts():

@@ -13,6 +13,7 @@ from trawlwing.control.state import Phase
 _WARP_OUT_M = 100.0  # with less, the doors come up one at a time
 _FAILED_CELL_S = 3600.0  # for this long after a false zero, the same cell's zeros are not taken for a parting
 _SLACK = 0.25  # of the other warp's tension, or of its own usual
+_LIGHT, _STILL_LIGHT = 0.6, 0.75  # of the usual tension: no swell takes so much off both warps for long
 _SHIFTED, _SHIFTED_SIGMAS = 0.1, 2.5  # how much the other warp's load changes when one parts
 _AS_BEFORE, _AS_BEFORE_S = 0.12, 120.0
 _SNAG_RATIO, _STILL_SNAGGED_RATIO, _SNAG_SIGMAS = 1.45, 1.25, 3.0
@@ -30,6 +31,7 @@ class Loads(NamedTuple):
     unloaded: bool = False
     parted: Side | None = None
     suspect: Side | None = None  # it reads zero, and it is too soon to say why
+    light: bool = False  # both read far less than usual: the cells are wrong, or the gear has changed
 
     @property
     def damage(self) -> Trouble | None:
@@ -72,6 +74,7 @@ class WarpDamage:
             self._unloaded.update(t, bool(ratios) and max(ratios) < _SLACK * (1 + self._unloaded.on)),
             self._side if self._parted.update(t, gone is not None) else None,
             self._suspect(t) if phase is Phase.TOWING or warp_m >= _WARP_OUT_M else None,
+            bool(ratios) and max(ratios) < (_STILL_LIGHT if self._loads.light else _LIGHT),
         )
         return self._loads
 

@@ -22,6 +22,7 @@ _ABSENT = Status.SILENT, Status.BLANK, Status.ZERO, Status.SELF_DOUBTED
 _ALERTS = {quantity: limits.alert for quantity, limits in TABLE.items() if limits.alert}
 SEABED_ALERT = _ALERTS[Quantity.SEABED_DEPTH_M]
 _CELLS = Quantity.WARP_TENSION_PORT_N, Quantity.WARP_TENSION_STARBOARD_N
+_CELLS_ALERT = _ALERTS[Quantity.WARP_TENSION_PORT_N]
 
 
 class InputAlerts:
@@ -46,6 +47,9 @@ class InputAlerts:
         if ground.seen_lost and net and (ground.seen_m or 0.0) - net.depth_m < estimate.mouth_height_m + _NEAR_SEABED_M:
             lost = Condition(SEABED_ALERT.id, SEABED_ALERT.priority, Message("alert.lost.height"))
             complaints.setdefault(lost.id, lost)
+        if estimate.loads.light and not estimate.loads.damage:
+            light = Condition(_CELLS_ALERT.id, _CELLS_ALERT.priority, Message("alert.light_load"))
+            complaints.setdefault(light.id, light)
         self._standing |= complaints
         for alert_id, condition in list(self._standing.items()):
             if self._latches[alert_id].update(t, alert_id in complaints):
