@@ -121,6 +121,7 @@ def make_season(folder):
     """The copies' blocks are there for their bulk: the tick numbers inside them are not shifted."""
     with closing(sqlite3.connect(folder / FILE_NAME)) as db, db:
         db.execute("PRAGMA journal_mode = OFF")  # halves the writing; the log's writer turns it on again
+        db.execute("DELETE FROM tracker")  # or the next start would take all the copies for the last few minutes
         (span,) = db.execute("SELECT max(last_tick) FROM runs").fetchone()
         for copy in range(1, TOWS):
             shifted = f"first_tick + {copy * span}, last_tick + {copy * span}"
