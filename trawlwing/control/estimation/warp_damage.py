@@ -64,17 +64,17 @@ class WarpDamage:
             cell.compare(dt, towing_m_s, other.just_unloaded(t), self._loads.damage is not None)
         gone = None if phase in (Phase.ON_DECK, Phase.UNKNOWN) else self._gone_side(t, phase)
         self._side = gone or self._side
-        ratios = [cell.tension_ratio for cell in self._cells if cell.tension_n is not None]
+        highest_ratio = max((cell.tension_ratio for cell in self._cells if cell.tension_n is not None), default=inf)
         self._loads = Loads(
             port.tension_n,
             starboard.tension_n,
             (port.smooth_n * (port.tension_n is not None), starboard.smooth_n * (starboard.tension_n is not None)),
             (port.reads_zero, starboard.reads_zero),
             self._snag.update(t, self._is_snagged()),
-            self._unloaded.update(t, bool(ratios) and max(ratios) < _SLACK * (1 + self._unloaded.on)),
+            self._unloaded.update(t, highest_ratio < _SLACK * (1 + self._unloaded.on)),
             self._side if self._parted.update(t, gone is not None) else None,
             self._suspect(t) if phase is Phase.TOWING or warp_m >= _WARP_OUT_M else None,
-            bool(ratios) and max(ratios) < (_STILL_LIGHT if self._loads.light else _LIGHT),
+            highest_ratio < (_STILL_LIGHT if self._loads.light else _LIGHT),
         )
         return self._loads
 
