@@ -119,6 +119,7 @@ async def test_a_takeover_or_fault_at_one_wing_stops_both_and_the_old_command_is
             getattr(plant, table).values[address] = value
             await until(lambda: plant.relays == OFF and status(link)["state"] == state)
             assert status(link)["faults"] == faults
+            await reports(link, 1)  # a stop also writes to relays that are off already, and ends before the next report
             writes = len(plant.coil.history)
             await reports(link, 2)
         await reports(link, 1)
