@@ -1,3 +1,7 @@
+from math import hypot
+
+import pytest
+
 from tests.control.rigs import RIG
 from trawlwing.control.estimation import gear_state
 from trawlwing.control.estimation.gear import Towing
@@ -15,3 +19,12 @@ def test_doubt_about_what_no_tow_shows_stays_bounded_over_a_season():
     last = gear.covariance.diagonal()[gear_state.KEPT]
     assert (first < last).all()
     assert (last < 5 * first).all()
+
+
+@pytest.mark.parametrize("deeper_m", [60, -60])
+def test_a_net_that_is_not_at_the_depth_of_its_model_keeps_its_distance_from_the_ship(deeper_m):
+    gear_filter = GearFilter(RIG, None, 0, Towing(1.8, 300, 0, 0, 0), 0.05)
+    hung = gear_filter.frozen()
+    gear_filter.mean[gear_state.NET] += deeper_m
+    moved = gear_filter.frozen()
+    assert hypot(moved.depth_m, moved.layback_m) == pytest.approx(hypot(hung.depth_m, hung.layback_m))

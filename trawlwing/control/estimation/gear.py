@@ -13,6 +13,7 @@ from trawlwing.control.physics.wing import look_up
 from trawlwing.control.signals import clamp
 
 _NEWTON_STEPS, _NEWTON_SHARE = 3, (0.3, 1.0)
+_LEAST_LAYBACK_SHARE = 0.5  # of the model's own: a towed net never hangs straight down
 
 Matrix = tuple[tuple[float, float], tuple[float, float]]
 
@@ -68,7 +69,10 @@ class Gear(NamedTuple):
 
     @property
     def layback_m(self) -> float:
-        return self.balance.layback_m + self.state[gs.STRETCH] * self.model.first_m_s / self.state[gs.EXPONENT]
+        """The gear keeps its length, so a net that is deeper than the model hangs it is also less far astern."""
+        astern_m = self.balance.layback_m + self.state[gs.STRETCH] * self.model.first_m_s / self.state[gs.EXPONENT]
+        squared_m2 = astern_m**2 + self.balance.net_depth_m**2 - self.depth_m**2
+        return sqrt(max(squared_m2, (_LEAST_LAYBACK_SHARE * astern_m) ** 2))
 
     @property
     def delay_s(self) -> float:
