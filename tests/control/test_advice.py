@@ -99,6 +99,29 @@ def test_a_seabed_warning_comes_with_a_haul_for_now_which_clears_the_bank(order)
     assert min(truth.clearance_m for truth in follow(voyage, 400)[0]) > 2
 
 
+def test_a_haul_that_would_end_inside_the_clearance_goes_on_with_no_stop():
+    voyage = Voyage(BARE_RIG, seabed_m=[[0, 230], [300, 230], [330, 135], [560, 135], [580, 112]])
+    voyage.run(1, hold(135))
+    to_m, lengths_m, clearances_m = None, [], []
+    for _ in range(700):
+        clearances_m.append(voyage.run(1)[0].clearance_m)
+        if (said := voyage.state.winch) and said.step in ("start", "running") and said.to_m != to_m:
+            voyage.boat.change(Change(warp_m=(to_m := said.to_m)))
+        if said and said.step == "running" and said.change_m < 0:
+            lengths_m.append(said.to_m)
+        elif lengths_m and said and said.step == "stop":
+            break
+    assert lengths_m[-1] < lengths_m[0]
+    assert lengths_m == sorted(lengths_m, reverse=True)
+    assert min(clearances_m) > 5
+
+
+def test_ground_that_no_haul_can_clear_is_warned_of_even_while_the_advice_is_followed():
+    truths, states = follow(Voyage(BARE_RIG, seabed_m=[[0, 230], [300, 230], [330, 45]]), 260, hold(115))
+    warned = next(second for second, state in enumerate(states) if seabed_alerts([state]))
+    assert truths[warned].net_run_m < 300 - 200
+
+
 @pytest.mark.parametrize("short_m", [0, 3])
 def test_a_run_that_is_stopped_a_little_short_has_arrived(short_m):
     voyage = Voyage(BARE_RIG)

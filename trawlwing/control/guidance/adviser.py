@@ -1,8 +1,9 @@
 """Tells the skipper what to do with the winch. It commands nothing.
 
 It says one thing at a time: a run is coming; start, to this length; so far to go; stop; wait for the gear. Once the
-winch is running the length stands, unless the order changes or the seabed makes it unsafe. Before that it changes only
-when the plan has changed a good deal. With wings at work it speaks only when they cannot reach or cannot clear.
+winch is running the length stands, unless the order changes or the seabed makes it unsafe: a pay-out is then stopped,
+and a haul goes on. Before that it changes only when the plan has changed a good deal. With wings at work it speaks only
+when they cannot reach or cannot clear.
 """
 
 from dataclasses import dataclass, replace
@@ -38,6 +39,8 @@ _REACH_TOLERANCE_M, _REACH_TOLERANCE_MOUTHS = 3.0, 0.2
 _UNSAFE_M = 2.0  # below the floor
 _URGENT_S = 90.0  # so soon that there is no waiting for the gear
 _HAUL_EARLY_S = 15.0  # for a person to get to the winch
+_HAUL_EARLY_SHARE = 0.1  # of the run's time: a long haul may lift less than was forecast, and cannot be hurried
+_LENGTHENED_WITHIN_S = 30.0  # of its end, when most is known, so that the figure seldom changes twice
 _HEEDED_S, _TOO_CLOSE_S = 10.0, 30.0  # a haul that is not begun so soon, or comes so late, needs a warning
 
 
@@ -49,6 +52,7 @@ class _Run:
     cautious: bool
     planned_t: float = -inf  # when it was first planned,
     wanted_t: float = 0.0  # and last
+    spare_s: float = 0.0  # by which it is given sooner than the plan needs
     slowly: bool = False
     depth_m: float = 0.0  # the promise,
     arrives_s: float = 0.0  # so long after the winch has stopped
@@ -109,15 +113,19 @@ class Adviser:
             return
         if run and run.way > 0 and (unsafe or (not run.begun and run.given and not task.may_pay_out_now)):
             run = self._run = None
+        if run and run.begun:
+            if run.way < 0 and _unsafe_in_s(estimate, guidance, 0.0) < inf:
+                self._lengthen(estimate, guidance.ahead, task, run)
         # A winch that somebody is running unadvised is their business, unless it will ground the net.
-        if not (run and run.begun) and (not warps.running or unsafe or self._new_order):
+        elif not warps.running or unsafe or self._new_order:
             self._reconsider(estimate, task, plan_winch(guidance.ahead, task) if wanted else None, unsafe)
         self._new_order = False
         if run := self._run:
             self._promise(estimate, guidance.ahead, task, run, steering)
-            awaited = run.begun or not run.given or t - run.due_t < _HEEDED_S
+            awaited = run.begun or not run.given or t - run.due_t < _HEEDED_S + run.spare_s
             heeded = warps.payout_m_s < 0 if warps.running else awaited
-            self.seabed_in_hand = by_winch and run.way < 0 and heeded and unsafe_s > _TOO_CLOSE_S
+            in_time = unsafe_s > _TOO_CLOSE_S and _can_clear(estimate, guidance, guidance.ahead, task)
+            self.seabed_in_hand = by_winch and run.way < 0 and heeded and in_time
 
     def update(self, estimate: Estimate) -> tuple[tuple[Advice, ...], WinchInstruction | None]:
         """At every tick, so that the countdown keeps up with the winch."""
@@ -195,12 +203,25 @@ class Adviser:
             return
         if run is None or run.way != way:
             run = self._run = _Run(to_m, way, t + in_s, cautious, planned_t=t)
-        run.wanted_t, in_s = t, max(in_s - _HAUL_EARLY_S * unsafe, min(task.start_s[0], in_s))
+        soonest_s = min(task.start_s[0], in_s)
+        needed_s = max(in_s - _HAUL_EARLY_S * unsafe, soonest_s)
+        in_s = max(needed_s - unsafe * _HAUL_EARLY_SHARE * change_m / task.effects[way > 0].payout_m_s, soonest_s)
+        run.wanted_t = t
         becomes_due = not run.given and in_s < _DUE_S and (way < 0 or task.may_pay_out_now)
         if becomes_due or abs(to_m - run.to_m) > max(_CHANGED_M, _CHANGED_SHARE * abs(change_m)):
             run.to_m, run.cautious = to_m, cautious
         if becomes_due or (not run.given and not 0 < t + in_s - run.due_t < _ANNOUNCED_STEP_S):
-            run.due_t, run.given = t + in_s, becomes_due
+            run.due_t, run.given, run.spare_s = t + in_s, becomes_due, needed_s - in_s
+
+    def _lengthen(self, estimate: Estimate, ahead: Forecast, task: WinchTask, run: _Run) -> None:
+        """The haul would end with the net inside its clearance, and to stop and start again would cost a minute."""
+        length_m = estimate.warps.length_m or 0.0
+        if (run.to_m - length_m) / task.effects[0].payout_m_s > _LENGTHENED_WITHIN_S:
+            return
+        planned = plan_winch(ahead, task._replace(start_s=(0.0, 0.0)))
+        to_m = WARP_STEP_M * round((length_m + planned.change_m) / WARP_STEP_M) if planned else run.to_m
+        if to_m <= run.to_m - _CHANGED_M:
+            self._run = _Run(to_m, -1, estimate.t, run.cautious, wanted_t=estimate.t, given=True)
 
     def _promise(self, estimate: Estimate, ahead: Forecast, task: WinchTask, run: _Run, steering: bool) -> None:
         """When the net will have all but settled, or will be well on its way, and its depth by then."""
@@ -233,12 +254,22 @@ def _is_aboard(estimate: Estimate) -> bool:
     return estimate.phase is Phase.ON_DECK or (estimate.phase is Phase.UNKNOWN and unheard)
 
 
-def _unsafe_in_s(estimate: Estimate, guidance: Guidance) -> float:
-    """When the net will be well below its floor, over ground that has been sounded, as things are going."""
+def _can_clear(estimate: Estimate, guidance: Guidance, ahead: Forecast, task: WinchTask) -> bool:
+    """Whether the net would stay off the sounded ground if the winch hauled from now on."""
+    hauling = task.effects[0]
+    run_s = max(((estimate.warps.length_m or 0.0) - SHORTEST_WARP_M) / -hauling.payout_m_s, 0.0)
+    depths_m = task.path_m + hauling.run_m(ahead.lags, ahead.times_s, run_s)
+    places_m = task.places_m - hauling.run_astern_m(ahead.times_s, run_s)
+    floor_m = np.interp(places_m, guidance.places_m, guidance.floor_m)
+    return not ((depths_m > floor_m + _UNSAFE_M) & (places_m < estimate.ship.run_m)).any()
+
+
+def _unsafe_in_s(estimate: Estimate, guidance: Guidance, below_m: float = _UNSAFE_M) -> float:
+    """When the net will be so far below its floor, over ground that has been sounded, as things are going."""
     path_m = guidance.path_m
     if path_m is None or estimate.net is None:
         return inf
-    unsafe = (path_m > guidance.floor_m + _UNSAFE_M) & (guidance.places_m < estimate.ship.run_m)
+    unsafe = (path_m > guidance.floor_m + below_m) & (guidance.places_m < estimate.ship.run_m)
     return (
         float(guidance.places_m[unsafe.argmax()] - guidance.places_m[0]) / guidance.speed_m_s if unsafe.any() else inf
     )

@@ -21,8 +21,8 @@ _DISCOUNT_S = 220.0  # further ahead, runs that are not planned here will have t
 _FLOOR_DISCOUNT_S = 500.0
 _AFTERWARD_S = 25.0  # for which the settled error counts
 _FLOOR_WEIGHT, _FLOOR_WEIGHT_M = 30.0, 200.0  # of the square of a breach, and of the breach itself
-# Against the floor, a dive counts for this share more and a lift for as much less: the linear answer is only so good.
-_RUN_DOUBT, _MOST_RUN_DOUBT_M = 0.2, 5.0
+# Against the floor, a dive counts for this share more: a gear that slows sinks further than the linear answer says.
+_SINKING_DOUBT, _MOST_SINKING_DOUBT_M = 0.2, 5.0
 _ANSWERS_AFTER_S = 3.0
 _SHORTEST_RUN_M = 9.5
 
@@ -143,7 +143,7 @@ class _Cost:
         task, depths_m, places_m = self._task, self._path_m + moves_m[0], self._places_m - moves_m[1]
         places_m[:, -1] = np.inf
         cost = (depths_m - np.interp(places_m, task.places_m, task.aim_m)) ** 2 @ self.weight
-        depths_m += np.minimum(_RUN_DOUBT * np.abs(moves_m[0]), _MOST_RUN_DOUBT_M)
+        depths_m += np.clip(_SINKING_DOUBT * moves_m[0], 0.0, _MOST_SINKING_DOUBT_M)
         if depths_m.max() > task.floor_m.min():
             breach_m = np.maximum(depths_m - np.interp(places_m, task.places_m, task.floor_m), 0.0)
             cost += (breach_m * (_FLOOR_WEIGHT * breach_m + _FLOOR_WEIGHT_M)) @ self._floor_weight
