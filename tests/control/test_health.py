@@ -304,6 +304,41 @@ def test_speeds_that_drift_apart_faster_than_a_tide_turns_raise_a_caution(name, 
     assert (alert and alert.message.key) == ("alert.speeds_apart" if raised else None)
 
 
+@pytest.mark.parametrize("rate_m_s2", [0.002, 0.005, -0.002])
+@pytest.mark.parametrize("current_m_s", [0.0, 0.6])
+def test_a_log_that_drifts_from_a_steady_gps_is_set_aside_until_it_reads_true_again(rate_m_s2, current_m_s):
+    bridge = towing(HOLD, speed_over_ground_m_s=1.8 + current_m_s)
+    bridge.run(100)
+    state = bridge.run(round(1.5 / abs(rate_m_s2)), speed_through_water_m_s=rate_m_s2)
+    assert (bridge.alert("speed").priority, state.speed_source) == ("warning", "ground")
+    assert state.speed_m_s == pytest.approx(1.8, abs=0.35)
+    bridge.values["speed_through_water_m_s"] = 1.8
+    state = bridge.run(60)
+    assert (state.speed_source, state.speed_m_s) == ("water", pytest.approx(1.8, abs=0.1))
+
+
+@pytest.mark.parametrize(("log_m_s2", "gps_m_s2"), [(0, 0.003), (0, -0.003), (0.002, 0.002), (0.001, -0.002)])
+def test_a_tide_or_a_change_of_speed_is_not_blamed_on_the_log(log_m_s2, gps_m_s2):
+    bridge = towing(HOLD)
+    bridge.run(100)
+    bridge.run(400, speed_through_water_m_s=log_m_s2, speed_over_ground_m_s=gps_m_s2)
+    assert {state.speed_source for state in bridge.states[-400:]} == {"water"}
+
+
+@pytest.mark.parametrize(("share", "told"), [(FOOT_M, True), (0.547, True), (0.9, False)])
+def test_a_sounder_that_jumps_far_shallower_is_believed_and_the_skipper_is_told_why(share, told):
+    bridge = towing(HOLD, seabed_depth_m=600.0)
+    bridge.values["seabed_depth_m"] *= share
+    state = bridge.run(20)
+    assert state.seabed_depth_m == pytest.approx(600 * share, abs=2)
+    alert = bridge.alert("bottom_lost")
+    assert bool(alert) == told
+    assert not told or f"jumped from 600 m to {600 * share:.0f} m" in render(alert.message)
+    bridge.values["seabed_depth_m"] = 600.0
+    bridge.run(30)
+    assert bridge.alert("bottom_lost") is None
+
+
 def test_no_first_command_starts_from_an_angle_that_the_drive_has_just_taken_back():
     bridge = Bridge()
     bridge.values["wing_angle_port_deg"] = -20.0

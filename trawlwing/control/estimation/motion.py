@@ -3,17 +3,17 @@
 from math import cos, radians, sin, sqrt
 from typing import Literal, NamedTuple
 
+from trawlwing.control.estimation.current import Current
 from trawlwing.control.health.instruments import Believed
 from trawlwing.control.readings import Quantity
 from trawlwing.control.signals import blend, clamp, turn_deg
 
 _TRACKS_S = 16.0  # the speed, through the waves
-_GROUND_S, _COURSE_S, _CURRENT_S, _SWING_S = 20.0, 30.0, 60.0, 900.0
+_GROUND_S, _COURSE_S, _SWING_S = 20.0, 30.0, 900.0
 _LEAST_SWING_M_S = 0.01
 _JUMP_M_S = 1.5  # from the smoothed speed: twice what a small boat surges in a heavy sea, or loses to a snag
 # Memory in seconds, and the swing in standard deviations. Wings can undo a wrong guess at once, and a winch cannot.
 _USUAL, _LASTING = (200.0, 2.0), (500.0, 3.0)
-_CURRENT_KNOWN_S, _CURRENT_CHANGE_S = 3 * _CURRENT_S, 900.0
 TURNING_RAD, _MOST_TRAIL_RAD = 0.05, 1.2
 _STEERAGE_M_S = 0.8  # slower than this, the course over the ground is noise
 
@@ -34,6 +34,7 @@ class Ship(NamedTuple):
     made_good_m: tuple[float, float] | None = None  # north and east, by course and speed
     speed_jumped: bool = False  # at this tick, so either the old speed or the new one is wrong
     current_change_m_s: float = 0.0  # in the last quarter of an hour, outside turns; 0 without both speeds
+    log_drifted: bool = False  # lately, away from a GPS that went on as before
 
     @property
     def gear_share(self) -> float:
@@ -68,9 +69,8 @@ class Motion:
         self._course_deg: float | None = None
         self._usual, self._lasting = _Mean(*_USUAL), _Mean(*_LASTING)
         self._run_m = self._ground_m_s = self._gaining_m_s2 = self._trail_rad = 0.0
-        self._current_m_s = self._current_heading_deg = self._age_s = 0.0
-        self._north_m = self._east_m = self._last_log_m_s = 0.0
-        self._current_change_m_s = self._current_age_s = 0.0
+        self._north_m = self._east_m = self._age_s = 0.0
+        self._current = Current()
         self._had_heading = False
 
     def update(self, believed: Believed, dt: float, layback_m: float | None) -> Ship:
@@ -79,11 +79,9 @@ class Motion:
         course_deg = values.get(Quantity.COURSE_OVER_GROUND_DEG)
         self._follow_heading(believed, values.get(Quantity.HEADING_DEG, course_deg), dt, layback_m)
         heading_deg = self._heading_deg or 0.0
-        # A log that repeats itself may be about to be found frozen, and must not spoil the current first.
-        if water is not None and ground is not None and water != self._last_log_m_s:
-            self._follow_current(ground - water, dt)
-            self._current_heading_deg, self._last_log_m_s = heading_deg, water
-        current_m_s = self._current_m_s * cos(radians(heading_deg - self._current_heading_deg))
+        if water is not None and ground is not None:
+            self._current.hear(believed.t, dt, water, ground, heading_deg, abs(self._trail_rad) >= TURNING_RAD)
+        current_m_s = self._current.along_m_s(heading_deg)
         source: Literal["water", "ground"] | None = None
         jumped = False
         if water is not None:
@@ -111,15 +109,9 @@ class Motion:
             self._course_deg,
             None if self._course_deg is None else (self._north_m, self._east_m),
             jumped,
-            0.0 if water is None or ground is None else self._current_change_m_s,
+            0.0 if water is None or ground is None else self._current.change_m_s,
+            self._current.log_drifted(believed.t),
         )
-
-    def _follow_current(self, current_m_s: float, dt: float) -> None:
-        change_m_s = blend(dt, _CURRENT_S) * (current_m_s - self._current_m_s)
-        self._current_m_s += change_m_s
-        self._current_age_s += dt
-        if self._current_age_s > _CURRENT_KNOWN_S and abs(self._trail_rad) < TURNING_RAD:
-            self._current_change_m_s += change_m_s - blend(dt, _CURRENT_CHANGE_S) * self._current_change_m_s
 
     def _smooth(self, speed_m_s: float, dt: float) -> bool:
         """True if the speed has jumped. The smoothing then starts again."""

@@ -12,6 +12,15 @@ _CELL_M, _LEAST_PING_SHARE = 8.0, 0.1
 _KEPT_CELLS = 750
 _WIDEST_GAP_M = 80.0  # between soundings, for the ground between them to count as known
 _MEDIAN_PINGS, _MEDIAN_SPAN_S = 3, 15.0  # for strays too small for the gate
+_STEP_SHARE, _STEP_M = 0.25, 20.0  # from one ping to the next, more than both is likelier fish or a wrong unit
+
+
+class Step(NamedTuple):
+    """Where the soundings became much shallower at a stroke, and have stayed so."""
+
+    place_m: float
+    from_m: float
+    to_m: float
 
 
 class Profile(NamedTuple):
@@ -20,6 +29,7 @@ class Profile(NamedTuple):
     places_m: Array
     depths_m: Array
     gap_ends_m: float  # where the sounder last found the bottom again
+    step: Step | None = None
 
     def sounded_at(self, place_m: float) -> float | None:
         """The depth at a place that the sounder really saw."""
@@ -52,9 +62,10 @@ class Seabed:
         self._count = self._in_cell = 0
         self._cell_start_m = self._place_m = self._depth_m = 0.0
         self._gap_ends_m = -inf
+        self._step: Step | None = None
 
     def forget(self) -> None:
-        self.profile, self._count, self._gap_ends_m = None, 0, -inf
+        self.profile, self._count, self._gap_ends_m, self._step = None, 0, -inf, None
         self._pings.clear()
 
     def hear(self, t: float, run_m: float, depth_m: float) -> None:
@@ -63,6 +74,7 @@ class Seabed:
             self._pings.popleft()
         middle = (len(self._pings) - 1) // 2  # of two, the shallower
         place_m, depth_m = self._pings[middle][1], sorted([ping[2] for ping in self._pings])[middle]
+        self._note_step(place_m, depth_m)
         if self._count and place_m - self._place_m > _WIDEST_GAP_M:
             self._gap_ends_m = place_m
             if depth_m > self._depth_m:  # nobody knows where in the gap the ground fell away
@@ -77,13 +89,22 @@ class Seabed:
         self._cells[:, self._count - 1] = self._place_m, self._depth_m
         cells = self._cells[:, : self._count].copy()
         cells.flags.writeable = False
-        self.profile = Profile(cells[0], cells[1], self._gap_ends_m)
+        self.profile = Profile(cells[0], cells[1], self._gap_ends_m, self._step)
 
     def hear_doubted(self, t: float, run_m: float, depth_m: float) -> None:
         """A sounding that is in doubt may still show that the ground is rising."""
         if self._count and depth_m < self._depth_m - _CELL_M / 4:
             self._pings.clear()
             self.hear(t, run_m, depth_m)
+
+    def _note_step(self, place_m: float, depth_m: float) -> None:
+        step, last_m = self._step, self._depth_m
+        if step and depth_m > (step.from_m + step.to_m) / 2:
+            self._step = None
+        follows_on = self._count and place_m - self._place_m <= _WIDEST_GAP_M
+        still_in_it = step and place_m - step.place_m < _WIDEST_GAP_M  # a cell's mean takes a few pings to follow
+        if follows_on and not still_in_it and last_m - depth_m > max(_STEP_SHARE * last_m, _STEP_M):
+            self._step = Step(place_m, last_m, depth_m)
 
     def _begin_cell(self, place_m: float) -> None:
         if self._count >= _KEPT_CELLS:

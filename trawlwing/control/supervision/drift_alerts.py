@@ -1,4 +1,4 @@
-"""Instruments of different kinds that have drifted apart. Both may be right, so both are still used."""
+"""Readings that are odd and may yet be right, so they are still used: two that drift apart, and a wall of ground."""
 
 from trawlwing.control.alerts import Condition, Priority
 from trawlwing.control.estimation.estimate import STEADY, Estimate
@@ -23,4 +23,8 @@ class DriftAlerts:
         shallower = bool(sounded_m and seen_m and sounded_m - seen_m > _SHALLOWER_M + _SHALLOWER_SHARE * sounded_m)
         if self._seabeds.update(t, towing and shallower):
             found.append(Condition("net_height", Priority.CAUTION, Message("alert.ground_shallower")))
+        step = estimate.ground.profile.step if estimate.ground.profile else None
+        if step and towing and estimate.layback_m and estimate.net_place_m < step.place_m:
+            message = Message("alert.seabed_step", {"from_m": step.from_m, "to_m": step.to_m})
+            found.append(Condition("bottom_lost", Priority.CAUTION, message))
         return [condition for condition in found if all(other.id != condition.id for other in standing)]
