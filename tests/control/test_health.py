@@ -298,6 +298,7 @@ def test_a_height_that_comes_down_smoothly_is_a_floor_whatever_the_sounder_says(
 @pytest.mark.parametrize(("rate_m_s2", "raised"), [(0.003, True), (-0.003, True), (0.0003, False)])
 def test_speeds_that_drift_apart_faster_than_a_tide_turns_raise_a_caution(name, rate_m_s2, raised):
     bridge = towing(HOLD)
+    bridge.drop("warp_tension")  # which would tell that it is the log
     bridge.run(100)
     bridge.run(330, **{name: rate_m_s2})
     alert = bridge.alert("speed")
@@ -305,11 +306,13 @@ def test_speeds_that_drift_apart_faster_than_a_tide_turns_raise_a_caution(name, 
 
 
 @pytest.mark.parametrize("rate_m_s2", [0.002, 0.005, -0.002])
-@pytest.mark.parametrize("current_m_s", [0.0, 0.6])
-def test_a_log_that_drifts_from_a_steady_gps_is_set_aside_until_it_reads_true_again(rate_m_s2, current_m_s):
+@pytest.mark.parametrize(("current_m_s", "load_cells"), [(0.0, False), (0.6, True)])
+def test_a_log_that_drifts_from_a_steady_gps_is_set_aside_until_it_is_true(rate_m_s2, current_m_s, load_cells):
     bridge = towing(HOLD, speed_over_ground_m_s=1.8 + current_m_s)
-    bridge.run(100)
-    state = bridge.run(round(1.5 / abs(rate_m_s2)), speed_through_water_m_s=rate_m_s2)
+    if not load_cells:
+        bridge.drop("warp_tension")
+    bridge.run(300)
+    state = bridge.run(round((0.9 if load_cells else 1.5) / abs(rate_m_s2)), speed_through_water_m_s=rate_m_s2)
     assert (bridge.alert("speed").priority, state.speed_source) == ("warning", "ground")
     assert state.speed_m_s == pytest.approx(1.8, abs=0.35)
     bridge.values["speed_through_water_m_s"] = 1.8
@@ -323,6 +326,23 @@ def test_a_tide_or_a_change_of_speed_is_not_blamed_on_the_log(log_m_s2, gps_m_s2
     bridge.run(100)
     bridge.run(400, speed_through_water_m_s=log_m_s2, speed_over_ground_m_s=gps_m_s2)
     assert {state.speed_source for state in bridge.states[-400:]} == {"water"}
+
+
+def test_a_log_that_rises_as_the_ship_stems_a_tide_is_borne_out_by_the_warps():
+    bridge = towing(HOLD)
+    bridge.run(300)
+    pull = dict.fromkeys(("warp_tension_port_n", "warp_tension_starboard_n"), 0.0015 * SETTLED.tension_n)
+    bridge.run(330, speed_through_water_m_s=0.002, **pull)
+    assert {state.speed_source for state in bridge.states[-330:]} == {"water"}
+
+
+def test_a_slow_sonde_that_is_heard_to_be_false_warns_sooner_than_a_silent_one_would():
+    bridge = Bridge()
+    depth_m = bridge.values.pop("sonde_depth_m")
+    for pulse, false_m in enumerate([0] * 20 + [-45] * 4):
+        bridge.run(1, also=[Reading(Quantity.SONDE_DEPTH_M, depth_m + false_m + pulse % 3 / 5, "test", bridge.t + 1)])
+        bridge.run(19)
+    assert 19 <= bridge.t - bridge.alert("sonde").raised_t <= 40
 
 
 @pytest.mark.parametrize(("share", "told"), [(FOOT_M, True), (0.547, True), (0.9, False)])

@@ -27,7 +27,6 @@ _SHOOTING_M_S = 4.5 * KNOT_M_S
 
 # Speeds.
 _STRONGEST_CURRENT_M_S, _SPEEDS_AGREE_M_S = 1.5, 0.4
-_DRIFTED_LOG_M_S = 0.6  # from the GPS less the current, for a log that has drifted once
 _STOPPED_M_S, _MAKING_WAY_M_S = 0.15, 0.8
 
 # Warp counters.
@@ -133,7 +132,7 @@ class CrossChecks:
         if is_log and believed_m_s is not None:  # where the two drift apart, a fouled log is the likelier
             middle_m_s, apart_m_s = believed_m_s, _STRONGEST_CURRENT_M_S
             if ship.log_drifted:
-                middle_m_s, apart_m_s = believed_m_s + current_m_s, _DRIFTED_LOG_M_S
+                middle_m_s, apart_m_s = believed_m_s + current_m_s, _SPEEDS_AGREE_M_S
             low_m_s, high_m_s = max(low_m_s, middle_m_s - apart_m_s), middle_m_s + apart_m_s
         # But where one jumps away from the other, the one that went on as before is right.
         opposed = believed_m_s is not None and abs((own_m_s or 0.0) - believed_m_s) > _STRONGEST_CURRENT_M_S

@@ -95,7 +95,8 @@ class Estimator:
         t, rig, phases = believed.t, self._rig, self._phases
         last = self._last or Estimate(t, rig)
         dt = t - last.t
-        ship = self._motion.update(believed, min(dt, _LONGEST_RUN_STEP_S), last.layback_m)
+        towing_n = last.loads.mean_n if last.phase is Phase.TOWING else None
+        ship = self._motion.update(believed, min(dt, _LONGEST_RUN_STEP_S), last.layback_m, towing_n)
         warps = self._winches.update(believed)
         towed_m_s = _towed_m_s(last, ship, warps) if last.phase is Phase.TOWING and ship.speed_source else None
         loads = self._damage.update(believed, dt, last.phase, warps.length_m or 0.0, towed_m_s)

@@ -73,12 +73,14 @@ class Motion:
         self._current = Current()
         self._had_heading = False
 
-    def update(self, believed: Believed, dt: float, layback_m: float | None) -> Ship:
+    def update(self, believed: Believed, dt: float, layback_m: float | None, tension_n: float | None) -> Ship:
+        """The layback and the tension are those of the last tick."""
         values = believed.values
         water, ground = values.get(Quantity.SPEED_THROUGH_WATER_M_S), values.get(Quantity.SPEED_OVER_GROUND_M_S)
         course_deg = values.get(Quantity.COURSE_OVER_GROUND_DEG)
         self._follow_heading(believed, values.get(Quantity.HEADING_DEG, course_deg), dt, layback_m)
         heading_deg = self._heading_deg or 0.0
+        self._current.hear_tension(dt, tension_n)
         if water is not None and ground is not None:
             self._current.hear(believed.t, dt, water, ground, heading_deg, abs(self._trail_rad) >= TURNING_RAD)
         current_m_s = self._current.along_m_s(heading_deg)

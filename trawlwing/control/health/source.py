@@ -27,6 +27,7 @@ _PERIOD_GAIN, _OUTAGE_PERIODS, _OUTAGE_GROWTH = 0.2, 3.0, 1.4  # an outage says 
 _FROZEN_CHANCE = 1e-7  # that a working source would have repeated itself so often
 _ALIVE_CHANCE = 0.005  # a likelier repeat is no news, but shows that the sonde is there
 _WITNESSED_S = 10.0  # a source that is merely slower than its witness gets so long to follow
+_REJECTED_DEPTHS, _REJECTED_S = 3, 60.0  # a slow sonde that is heard to be wrong is not given its whole timeout
 _FLOOD_A_SECOND = 12  # more depths than this come from a gateway's buffer, and were measured a period apart
 
 
@@ -49,6 +50,7 @@ class Source:
         self._period_s = 0.0
         self._timeout_s = self._timeout(_FIRST_PERIOD_S)
         self._connected = self._frozen = False
+        self._rejected = 0  # samples in a row
         self._witnessed: float | None = None
         self._flood_t, self._flood_count, self._ahead_s = -inf, 0, 0.0
 
@@ -107,14 +109,16 @@ class Source:
                 self.good_until_t = t + self._timeout_s
             return False
         self.verdict = verdict
+        self._rejected = 0 if verdict is Status.GOOD else self._rejected + (verdict in WITHHELD)
         if verdict is Status.GOOD and value is not None:
             self.value, self.believed_t, self.good_until_t = value, t, t + self._timeout_s
             gate = self.tracks or self.gate
             self.jumped = gate is not None and gate.jumped
             self._review_t = -inf if self.tracks else t + _REVIEW_S
             return True
+        wrong = self.tracks and self._rejected >= _REJECTED_DEPTHS and t - self.believed_t > _REJECTED_S
         # A sonde's receiver sends blanks between good pulses.
-        if verdict is Status.FROZEN or (verdict is Status.BLANK and not self.tracks):
+        if wrong or verdict is Status.FROZEN or (verdict is Status.BLANK and not self.tracks):
             self.good_until_t = -inf
         return False
 
