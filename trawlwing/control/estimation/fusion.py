@@ -5,7 +5,7 @@ depth is passed over; a second on the same side is let in, with the blame put on
 does not fit, and the filter starts afresh. Innovations that only lean to one side raise the process noise.
 """
 
-from math import exp, sqrt
+from math import exp, inf, sqrt
 from typing import NamedTuple
 
 from trawlwing.control.estimation import gear_state as gs
@@ -22,6 +22,7 @@ _AFTER_SHOT_S = 180.0  # until then, a late sonde that still shows the net sinki
 _WORTH_KEEPING_S = 600.0
 _USUAL_CATCH, _CATCH_LASTS_S = 0.2, 1800.0  # the drag that fish may add in that time
 _FAR_OUT_M = 10.0
+_RISE_DOUBTED_S = 180.0  # longer than a model that was started afresh takes to fail again
 
 # Failed gates are counted, and the count fades.
 _FAILURES_FADE_S, _FAILURES_UNFIT, _FAILURES_FIT = 120.0, 3.0, 0.7
@@ -46,6 +47,7 @@ class Fit(NamedTuple):
     in_flux: bool = False  # the load cells have contradicted it within the last minute or so
     sudden_drag: float = 0.0  # logarithm of the drag that came quickly, and so may go as quickly
     foresees: bool = False  # it is trusted, and has seen enough since the shot to tell where the net will settle
+    strange_rise: bool = False  # it was trusted, until the sonde showed a rise that nothing explains
 
 
 class Fusion:
@@ -57,6 +59,7 @@ class Fusion:
         self._fits, self._learning_ended = True, False
         self._last_learned: Learned | None = None
         self._begun_t = self._fit_since_t = t
+        self._rose_t = -inf
         self._settles_t = t + _AFTER_SHOT_S * just_shot
         self._failures = self._failed_innovation_m = self._bias = 0.0
         self._noise_scale, self._lasting_drag = 1.0, self._filter.drag
@@ -76,6 +79,7 @@ class Fusion:
             self._tension.in_flux,
             max(min(gained, 2 * (gained - _USUAL_CATCH)), 0.0),
             self._trusted and gear.t > self._settles_t,
+            self._strange_rise,
         )
 
     def learned(self) -> Learned | None:
@@ -124,6 +128,9 @@ class Fusion:
         self._failed_innovation_m = innovation_m if gate_failed else 0.0
         if gate_failed and lone:
             return
+        rises = (gate_failed and innovation_m < 0) or self._bias < -_RELEARN_BIAS
+        if rises and (self._trusted or self._strange_rise):
+            self._rose_t = self._filter.t
         if gate_failed:
             innovation_m, jacobian = self._admit(depth_m)
         gear = self._filter
@@ -139,6 +146,10 @@ class Fusion:
     @property
     def _trusted(self) -> bool:
         return self._fits and self._fixed_t is not None and self._fixed_t - self._fit_since_t >= _TRUSTED_AFTER_S
+
+    @property
+    def _strange_rise(self) -> bool:
+        return self._filter.t - self._rose_t < _RISE_DOUBTED_S
 
     def _admit(self, depth_m: float) -> tuple[float, gs.Array]:
         """The sonde wins, and the blame goes to the offset so that it does not spoil what has been learned."""

@@ -35,6 +35,6 @@ def deepest_move_m(gear: Gear, fit: Fit, wing: Wing, ahead: Forecast, reach: Aut
     if fit.sudden_drag:  # it is not counted on to hold the net up
         without = gear.settled(gear.towing._replace(payout_m_s=0.0), extra_drag=-fit.sudden_drag)
         most_m -= max(without.net_depth_m - ahead.settled_m, 0.0)
-    if fit.in_flux and most_m < 2 * (reach.depths_m[-1] - reach.depths_m[0]):
+    if (fit.in_flux or fit.strange_rise) and most_m < 2 * (reach.depths_m[-1] - reach.depths_m[0]):
         most_m = min(most_m, 0.0)  # the forecast is in doubt, and the seabed is near enough to matter
     return most_m if most_m < 0 else max(most_m - _SLACK_M, 0.0)
