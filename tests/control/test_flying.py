@@ -176,3 +176,20 @@ def test_the_wings_differ_to_level_the_doors(upset, depth_m):
 def test_when_the_solver_gives_up_plain_inversion_still_brings_the_net_to_its_depth(monkeypatch):
     monkeypatch.setattr(planner, "_MOST_ITERATIONS", 1)
     assert Voyage().run(900, hold(95))[-1].net_depth_m == pytest.approx(95, abs=2)
+
+
+def test_wings_do_not_dive_after_a_lone_sonde_that_drifts_shallow_near_the_seabed():
+    voyage = Voyage(seabed_m=[[0, 135]])
+    voyage.run(500, {"mode": "bottom", "clearance_m": 10})
+    voyage.boat.change(Change(fault="sonde.drift", size=-8))
+    truths = voyage.run(300)
+    assert voyage.state.net_depth_m < truths[-1].net_depth_m - 25
+    assert min(truth.clearance_m for truth in truths) > 3
+
+
+def test_a_pay_out_close_over_the_seabed_is_warned_of_while_there_is_still_room():
+    voyage = Voyage(seabed_m=[[0, 135]])
+    voyage.run(500, {"mode": "bottom", "clearance_m": 7})
+    voyage.boat.change(Change(warp_m=420))
+    warned = next(truth for _ in range(200) for truth in voyage.run(1) if "seabed" in voyage.raised)
+    assert 4 < warned.clearance_m < 6.5

@@ -12,7 +12,7 @@ from trawlwing.control.state import Phase
 
 _LEEWAY_M = 1.5  # the controller flies close to its limits, and a ripple over them is no news
 _TIME_STEP_S = 10
-_HAULED_M, _HAULING_AHEAD_S = 5.0, 90.0  # a swell moves the counters by less
+_RUN_M, _RUN_AHEAD_S = 5.0, 90.0  # a swell moves the counters by less
 # Seconds for which each must hold, and then fail to hold.
 _TOUCHING_S, _GROUNDING_S, _SURFACING_S = (0.0, 20.0), (8.0, 20.0), (8.0, 20.0)
 _AT_LIMIT_S, _OFF_DEPTH_S, _HELD_HIGH_S, _NO_SCHOOL_S = (45.0, 20.0), (30.0, 20.0), (15.0, 30.0), (20.0, 0.0)
@@ -49,9 +49,14 @@ class DepthAlerts:
                 and guidance.interval_m is not None
             ):
                 path_m = guidance.path_m - (guidance.interval_m - guidance.interval_m[0]) / Z_95
-            breaches = (path_m > guidance.floor_m + wanted_m - least_m / 2) & (places_m < estimate.ship.run_m)
-            if _is_hauling_in(estimate):  # that is the remedy, and it may go on for longer than the forecast has it
-                breaches &= places_m < places_m[0] + _HAULING_AHEAD_S * guidance.speed_m_s
+            breaches = path_m > guidance.floor_m + wanted_m - least_m / 2
+            # A winch may run for longer than the forecast has it. A haul is then the remedy, and a pay-out the danger.
+            run_m, soon = _run_m(estimate), places_m < places_m[0] + _RUN_AHEAD_S * guidance.speed_m_s
+            if run_m < -_RUN_M:
+                breaches &= soon
+            elif run_m > _RUN_M and estimate.phase is Phase.TOWING and guidance.path_m is not None:
+                breaches |= soon & (guidance.path_m > guidance.floor_m)
+            breaches &= places_m < estimate.ship.run_m
             if grounding := bool(breaches.any()):
                 in_s = float(places_m[breaches.argmax()] - places_m[0]) / guidance.speed_m_s
                 self._grounding_in_s = _TIME_STEP_S * round(in_s / _TIME_STEP_S)
@@ -109,6 +114,8 @@ class DepthAlerts:
         return bool(never_closes) or estimate.t - self._on_depth_t > ahead.times_s[-1]
 
 
-def _is_hauling_in(estimate: Estimate) -> bool:
+def _run_m(estimate: Estimate) -> float:
+    """How far a winch that is still running that way has paid out. Hauling is negative."""
     warps = estimate.warps
-    return warps.running and warps.payout_m_s < 0 and warps.run_from_m - (warps.length_m or 0.0) > _HAULED_M
+    run_m = (warps.length_m or 0.0) - warps.run_from_m
+    return run_m if warps.running and run_m * warps.payout_m_s > 0 else 0.0
