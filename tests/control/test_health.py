@@ -456,3 +456,13 @@ def test_a_monitor_that_raises_costs_only_itself_and_is_tried_again(monkeypatch,
 
 def test_every_quantity_and_status_has_words():
     assert {*(f"quantity.{each}" for each in Quantity), *(f"status.{each}" for each in Status)} <= entries().keys()
+
+
+@pytest.mark.parametrize(("jump_m", "believed"), [(-60, False), (60, True)])
+def test_a_sonde_that_jumps_shallower_than_a_long_proven_track_is_doubted_for_longer(jump_m, believed):
+    bridge = Bridge()
+    bridge.run(900)
+    bridge.values["sonde_depth_m"] += jump_m
+    assert (bridge.run(450).net_depth_source == "sonde") == believed
+    state = bridge.run(550)
+    assert state.net_depth_m == pytest.approx(SETTLED.net_depth_m + jump_m, abs=3)

@@ -196,7 +196,9 @@ class SondeGate:
             return _SHORTEST_CONFIRM_S  # back where it was: what took over was a long lie
         earned_s = clamp(_CONFIRM_PER_BELIEF * (track.t - self._since_t), _SHORTEST_CONFIRM_S, MAX_REJECT_S)
         if track.gate_ratio(t, depth_m, self.noise_m, self._stale_s) > _IMPOSSIBLE_GATE_RATIO:
-            return earned_s
+            # To believe a false rise is to send the net down, so it must outlast the track that the model bears out.
+            rises = expected.proven and depth_m < track.depth_m
+            return max(earned_s, rises * min(track.t - self._since_t, _LONGEST_FALSE_TRACK_S))
         if not expected.proven or expected.likely is None:
             return 0.0
         if candidate.after_silence:
