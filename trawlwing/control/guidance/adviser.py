@@ -16,7 +16,13 @@ from trawlwing.control.estimation.estimate import STEADY, Estimate
 from trawlwing.control.estimation.gear_state import Array
 from trawlwing.control.guidance.depth_controller import Guidance
 from trawlwing.control.guidance.forecast import STEPS, Forecast
-from trawlwing.control.guidance.what_if import CLOSE_ENOUGH_M, WARP_STEP_M, other_remedies, warp_for_depth_m
+from trawlwing.control.guidance.what_if import (
+    CLOSE_ENOUGH_M,
+    WARP_STEP_M,
+    other_remedies,
+    round_warp_m,
+    warp_for_depth_m,
+)
 from trawlwing.control.guidance.winch_planner import REST_S, WinchRun, WinchTask, plan_winch
 from trawlwing.control.guidance.winch_task import SHORTEST_WARP_M, must_haul_slowly, winch_task
 from trawlwing.control.messages import Message
@@ -124,8 +130,8 @@ class Adviser:
             self._promise(estimate, guidance.ahead, task, run, steering)
             awaited = run.begun or not run.given or t - run.due_t < _HEEDED_S + run.spare_s
             heeded = warps.payout_m_s < 0 if warps.running else awaited
-            in_time = unsafe_s > _TOO_CLOSE_S and _can_clear(estimate, guidance, guidance.ahead, task)
-            self.seabed_in_hand = by_winch and run.way < 0 and heeded and in_time
+            hauls_in_time = by_winch and run.way < 0 and heeded and unsafe_s > _TOO_CLOSE_S
+            self.seabed_in_hand = hauls_in_time and _can_clear(estimate, guidance, guidance.ahead, task)
 
     def update(self, estimate: Estimate) -> tuple[tuple[Advice, ...], WinchInstruction | None]:
         """At every tick, so that the countdown keeps up with the winch."""
@@ -194,7 +200,7 @@ class Adviser:
         in_s, change_m = planned if planned and (planned.in_s < _ANNOUNCED_S or unsafe) else (inf, 0.0)
         way = 1 if change_m > 0 else -1
         change_m *= _CAUTIOUS_SHARE if cautious and way > 0 else 1.0
-        to_m = WARP_STEP_M * round((length_m + change_m) / WARP_STEP_M)
+        to_m = round_warp_m(length_m + change_m)
         if to_m - length_m > task.room_m[1]:
             to_m -= WARP_STEP_M
         if not change_m or (to_m - length_m) * way < _SHORTEST_RUN_M:
@@ -219,7 +225,7 @@ class Adviser:
         if (run.to_m - length_m) / task.effects[0].payout_m_s > _LENGTHENED_WITHIN_S:
             return
         planned = plan_winch(ahead, task._replace(start_s=(0.0, 0.0)))
-        to_m = WARP_STEP_M * round((length_m + planned.change_m) / WARP_STEP_M) if planned else run.to_m
+        to_m = round_warp_m(length_m + planned.change_m) if planned else run.to_m
         if to_m <= run.to_m - _CHANGED_M:
             self._run = _Run(to_m, -1, estimate.t, run.cautious, wanted_t=estimate.t, given=True)
 

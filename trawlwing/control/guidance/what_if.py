@@ -41,7 +41,11 @@ def warp_for_depth_m(estimate: Estimate, depth_m: float, speed_m_s: float | None
     )
     longest_m = longest_warp_m(estimate, _LONGEST_WARP_M)
     warp_m = solve(lambda m: gear.settled(towing._replace(warp_m=m)).net_depth_m, depth_m, SHORTEST_WARP_M, longest_m)
-    return warp_m and WARP_STEP_M * round(warp_m / WARP_STEP_M)
+    return warp_m and round_warp_m(warp_m)
+
+
+def round_warp_m(warp_m: float) -> float:
+    return WARP_STEP_M * round(warp_m / WARP_STEP_M)
 
 
 def try_out(
